@@ -1,0 +1,1 @@
+//! Plans a facility's batches, runs audits over its agents and reaches verdicts.

@@ -1,0 +1,1 @@
+//! The rollcall.v1 gRPC services and messages.

@@ -1,0 +1,1 @@
+//! The link between a coordinator and a reader's radio.
