@@ -1,1 +1,27 @@
-//! The rollcall.v1 gRPC services and messages.
+//! The `rollcall.v1` gRPC services and messages, and the transport settings that both ends of them share.
+
+pub mod transport;
+
+/// The code generated from the `.proto` files in `proto/rollcall/v1`.
+#[allow(missing_docs, clippy::all, reason = "generated")]
+pub mod v1 {
+    tonic::include_proto!("rollcall.v1");
+}
+
+/// The version of the agent link that this release speaks.
+pub const LINK_VERSION: u32 = 1;
+
+/// The largest message that any service takes. The longest round, a frame of 2²⁶ bits, needs half of it.
+pub const MAX_MESSAGE_BYTES: usize = 16 << 20;
+
+impl From<v1::from_agent::Message> for v1::FromAgent {
+    fn from(message: v1::from_agent::Message) -> Self {
+        Self { message: Some(message) }
+    }
+}
+
+impl From<v1::to_agent::Message> for v1::ToAgent {
+    fn from(message: v1::to_agent::Message) -> Self {
+        Self { message: Some(message) }
+    }
+}
