@@ -1,0 +1,11 @@
+//! What every file reader shares: decoding text, parsing TOML, and an error that says where, why and what to do.
+
+mod error;
+mod text;
+mod toml;
+
+pub use self::error::{InputError, quote};
+pub(crate) use self::error::{nearest, printable};
+pub use self::text::{MAX_TEXT_BYTES, read_text};
+pub(crate) use self::text::{line_at, read_text_up_to};
+pub use self::toml::parse_toml;

@@ -1,0 +1,18 @@
+//! The inventory, which is the list of tags that should be there, and the files that list tags.
+
+mod cell;
+mod list;
+mod placements;
+mod rows;
+mod table;
+mod tags;
+
+pub use self::list::{List, read};
+pub use self::placements::{Placement, Placements, read_placements};
+pub use self::tags::Inventory;
+
+/// The most distinct tags that a list or a world file may have.
+pub const MAX_TAGS: usize = 20_000_000;
+
+/// The size of the largest list or world file: 2 GiB.
+pub const MAX_FILE_BYTES: u64 = 2 << 30;
