@@ -1,0 +1,24 @@
+//! The example warehouse is what the documentation says it is.
+
+use std::path::Path;
+
+use rollcall_coordinator::facility::Facility;
+use rollcall_coordinator::inventory::{read, read_placements};
+use rollcall_coordinator::plan::Plan;
+
+#[test]
+fn every_tag_of_the_warehouse_is_listed_and_within_reach() {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../examples/warehouse");
+    let facility = Facility::load(&folder.join("facility.toml")).unwrap();
+    let list = read(&folder.join("inventory.csv")).unwrap();
+    let world = read_placements(&folder.join("world.csv")).unwrap();
+    let plan = Plan::new(&facility);
+
+    assert_eq!((facility.readers().len(), plan.batches().len(), plan.clique().len()), (12, 4, 4));
+    assert_eq!((list.inventory.len(), list.inventory.len() - world.tags.len()), (3002, 37));
+    assert!(list.warnings.is_empty() && world.warnings.is_empty() && plan.warnings().is_empty());
+    for tag in &world.tags {
+        assert!(list.inventory.position(&tag.epc).is_some());
+        assert!(facility.readers().iter().any(|reader| reader.position.unwrap().distance(tag.at) <= reader.read_range));
+    }
+}

@@ -1,0 +1,6 @@
+//! Facilities, plans, lists and world files, through the crate's public interface.
+
+mod example;
+mod facility;
+mod lists;
+mod plan;
