@@ -1,6 +1,25 @@
 //! Plans a facility's batches, runs audits over its agents and reaches verdicts.
+//!
+//! A [`facility::Facility`] gives a [`plan::Plan`]. Agents link to a [`hub::Hub`], and [`audit::run`] takes an
+//! [`inventory::Inventory`] through them to an [`audit::Outcome`].
 
+pub mod audit;
+pub mod export;
 pub mod facility;
+pub mod grpc;
+pub mod hub;
 pub mod input;
 pub mod inventory;
 pub mod plan;
+pub mod protocol;
+pub mod report;
+
+/// Runs long computing or blocking I/O off the async threads.
+async fn offload<T: Send + 'static>(work: impl FnOnce() -> T + Send + 'static) -> T {
+    match tokio::task::spawn_blocking(work).await.map_err(tokio::task::JoinError::try_into_panic) {
+        Ok(result) => result,
+        Err(Ok(panic)) => std::panic::resume_unwind(panic),
+        // The runtime is shutting down, and is about to drop the caller too.
+        Err(Err(_)) => std::future::pending().await,
+    }
+}

@@ -1,0 +1,100 @@
+//! Runs a protocol for one batch: takes a reader's reply, and yields the rounds that can now start.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+use rollcall_common::encode::{self, Encoded};
+
+use super::step::Then;
+use super::{Batch, Group, Hearing, Notes, Protocol, Step, aloha};
+
+/// What the driver is to do. Readers are known by their seat in the batch.
+pub(crate) enum Action {
+    /// Send one command through these readers.
+    Send { seats: Range<usize>, kind: &'static str, command: Encoded },
+    /// This reader's turn is over.
+    Finish(usize),
+    /// This reader cannot finish.
+    Fail(usize, &'static str),
+}
+
+/// A round that some of its readers have yet to answer.
+struct Waiting {
+    replies: Vec<Option<Hearing>>,
+    missing: usize,
+    then: Then,
+}
+
+pub(crate) struct Exchange {
+    batch: Batch,
+    notes: Vec<Notes>,
+    /// By the group's first seat.
+    waiting: BTreeMap<usize, Waiting>,
+    /// For each seat, whether it has yet to read the IDs of plain tags.
+    owes_id_read: Vec<bool>,
+}
+
+impl Exchange {
+    /// Starts the turns of `readers` readers.
+    pub fn start(batch: Batch, readers: usize) -> (Self, Vec<Action>) {
+        let open = encode::open(batch.epoch, batch.key);
+        let mut exchange = Self {
+            notes: (0..readers).map(|_| Notes { next_seed: batch.first_seed, ..Notes::default() }).collect(),
+            waiting: BTreeMap::new(),
+            owes_id_read: vec![batch.plain_tags && batch.protocol != Protocol::Inventory; readers],
+            batch,
+        };
+        let mut actions = Vec::new();
+        if readers > 0 {
+            let first = Step::shared("open", open, |group, _| group.batch.protocol.start(group));
+            exchange.take(0..readers, first, &mut actions);
+        }
+        (exchange, actions)
+    }
+
+    /// Takes the reply to a reader's latest round.
+    pub fn handle(&mut self, seat: usize, reply: Hearing, actions: &mut Vec<Action>) {
+        let Some((&first, round)) = self.waiting.range_mut(..=seat).next_back() else { return };
+        let Some(slot @ None) = round.replies.get_mut(seat - first) else { return };
+        *slot = Some(reply);
+        round.missing -= 1;
+        if round.missing == 0
+            && let Some(round) = self.waiting.remove(&first)
+        {
+            let seats = first..first + round.replies.len();
+            let step = (round.then)(&mut self.group(seats.clone()), round.replies.into_iter().flatten().collect());
+            self.take(seats, step, actions);
+        }
+    }
+
+    /// What each reader has learnt.
+    pub fn into_notes(self) -> Vec<Notes> {
+        self.notes
+    }
+
+    fn group(&mut self, seats: Range<usize>) -> Group<'_> {
+        Group { batch: &self.batch, notes: &mut self.notes[seats] }
+    }
+
+    fn take(&mut self, seats: Range<usize>, step: Step, actions: &mut Vec<Action>) {
+        match step {
+            Step::Round { kind, command, then } => {
+                let replies = seats.clone().map(|_| None).collect();
+                self.waiting.insert(seats.start, Waiting { replies, missing: seats.len(), then });
+                actions.push(Action::Send { seats, kind, command });
+            }
+            Step::Split(steps) => seats.zip(steps).for_each(|(seat, step)| self.take(seat..seat + 1, step, actions)),
+            Step::GiveUp(reason) => actions.extend(seats.map(|seat| Action::Fail(seat, reason))),
+            Step::Done => {
+                for seat in seats {
+                    if std::mem::take(&mut self.owes_id_read[seat]) {
+                        let step = aloha::start(&mut self.group(seat..seat + 1));
+                        self.take(seat..seat + 1, step, actions);
+                    } else {
+                        actions.push(Action::Finish(seat));
+                    }
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,67 @@
+//! A world with its facility and list, and the marking of an audit against what is really there.
+
+use std::collections::HashSet;
+use std::sync::Arc;
+
+use rollcall_coordinator::audit::{Finding, Outcome};
+use rollcall_coordinator::facility::Facility;
+use rollcall_coordinator::inventory::Inventory;
+
+use crate::World;
+
+/// What a simulation runs on.
+#[derive(Clone)]
+pub struct Site {
+    /// The readers.
+    pub facility: Facility,
+    /// The list.
+    pub inventory: Arc<Inventory>,
+    /// The tags that are really there.
+    pub world: Arc<World>,
+}
+
+/// How an audit compares with the world. A tag is there if any reader reaches it.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, serde::Serialize)]
+#[non_exhaustive]
+pub struct Truth {
+    /// Tags called missing that are there.
+    pub false_missing: u64,
+    /// Tags called present that are not.
+    pub false_present: u64,
+    /// The unlisted tags that are there.
+    pub unlisted: u64,
+    /// How many of those were reported.
+    pub unlisted_found: u64,
+    /// Tags reported as unexpected that are not there.
+    pub invented: u64,
+    /// How many times interfering readers transmitted together.
+    pub overlaps: u64,
+}
+
+impl Truth {
+    /// The wrong verdicts on listed tags.
+    pub fn wrong(&self) -> u64 {
+        self.false_missing + self.false_present
+    }
+}
+
+impl Site {
+    /// Marks an audit of this site.
+    pub fn check(&self, outcome: &Outcome) -> Truth {
+        let (mut there, mut unlisted) = (vec![false; self.inventory.len()], HashSet::new());
+        for reader in 0..self.facility.readers().len() {
+            self.world.for_each_in_reach(reader, |epc| match self.inventory.position(epc) {
+                Some(tag) => there[tag] = true,
+                None => drop(unlisted.insert(epc.clone())),
+            });
+        }
+        let mut truth = Truth { unlisted: unlisted.len() as u64, overlaps: self.world.overlaps(), ..Truth::default() };
+        for (finding, there) in outcome.findings.iter().zip(there) {
+            truth.false_missing += u64::from(there && *finding == Finding::Missing);
+            truth.false_present += u64::from(!there && matches!(finding, Finding::Present { .. }));
+        }
+        truth.unlisted_found = outcome.unexpected.iter().filter(|(epc, _)| unlisted.contains(epc)).count() as u64;
+        truth.invented = outcome.unexpected.len() as u64 - truth.unlisted_found;
+        truth
+    }
+}

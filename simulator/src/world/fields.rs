@@ -1,0 +1,68 @@
+//! Which readers are transmitting, and which of them get in each other's way.
+
+use std::collections::BTreeMap;
+
+use rollcall_agent::RadioError;
+use tokio::time::Instant;
+
+use super::Antenna;
+
+struct Field {
+    turn: u64,
+    batch: u32,
+    until: Instant,
+    /// Interfering readers that have transmitted while this field was open.
+    rivals: Vec<usize>,
+}
+
+#[derive(Default)]
+pub(super) struct Fields {
+    open: BTreeMap<usize, Field>,
+    pub overlaps: u64,
+}
+
+impl Fields {
+    pub fn open(&mut self, antennas: &[Antenna], reader: usize, turn: u64, batch: u32, until: Instant) {
+        let now = Instant::now();
+        self.open.retain(|&other, field| other != reader && field.until > now);
+        let mut rivals = Vec::new();
+        for (&other, field) in &mut self.open {
+            // Worked out here from the geometry, apart from the planner, so that the count can catch the planner out.
+            let jams = |a: usize, b: usize| {
+                let (from, to) = (&antennas[a], &antennas[b]);
+                from.at.distance(to.at) < from.interference_range + to.read_range || from.named.contains(&b)
+            };
+            if jams(reader, other) || jams(other, reader) {
+                self.overlaps += 1;
+                field.rivals.push(reader);
+                rivals.push(other);
+            }
+        }
+        self.open.insert(reader, Field { turn, batch, until, rivals });
+    }
+
+    pub fn renew(&mut self, reader: usize, turn: u64, until: Instant) -> Result<(), RadioError> {
+        let field = self.live(reader, turn)?;
+        field.until = field.until.max(until);
+        Ok(())
+    }
+
+    pub fn close(&mut self, reader: usize, turn: u64) {
+        if self.live(reader, turn).is_ok() {
+            self.open.remove(&reader);
+        }
+    }
+
+    /// The batch of a reader's open field, and the interfering readers that transmit at this moment.
+    pub fn transmitting(&mut self, reader: usize, turn: u64) -> Result<(u32, Vec<usize>), RadioError> {
+        let field = self.live(reader, turn)?;
+        let (batch, mut rivals, now) = (field.batch, field.rivals.clone(), Instant::now());
+        rivals.retain(|rival| self.open.get(rival).is_some_and(|field| field.until > now));
+        Ok((batch, rivals))
+    }
+
+    fn live(&mut self, reader: usize, turn: u64) -> Result<&mut Field, RadioError> {
+        let live = |field: &&mut Field| field.turn == turn && field.until > Instant::now();
+        self.open.get_mut(&reader).filter(live).ok_or(RadioError::NoLease)
+    }
+}

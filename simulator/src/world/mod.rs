@@ -1,0 +1,127 @@
+//! The simulated tags, and the air between them and the readers.
+//!
+//! Neighbouring readers reach the same tags, so a facility has one world, shared in process or served over gRPC.
+
+mod fields;
+mod radio;
+mod service;
+mod slots;
+mod tags;
+
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use rollcall_agent::{RadioError, SteadyClock};
+use rollcall_common::hash::derive;
+use rollcall_common::{AirTime, Bits, Cost, Epc, Indexed, Timing};
+use rollcall_coordinator::facility::{Facility, Point};
+use rollcall_coordinator::input::InputError;
+use rollcall_coordinator::inventory::Placement;
+use rollcall_proto::v1::{Reply, Round};
+
+use fields::Fields;
+pub use radio::WorldRadio;
+pub use service::serve_world;
+use slots::Luck;
+use tags::Tags;
+
+/// How the air behaves. The default is the paper's ideal channel.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub struct Channel {
+    /// The chance that one reply is not heard.
+    pub loss: f64,
+    /// The chance that a slot with several replies delivers only the nearest tag's.
+    pub capture: f64,
+    /// Decides which replies those are.
+    pub seed: u64,
+    /// When set, rounds take their air time by this model. Otherwise they run as fast as they compute.
+    pub pace: Option<Timing>,
+}
+
+/// Where a reader stands, and how far it carries.
+#[derive(Debug, Clone)]
+struct Antenna {
+    at: Point,
+    read_range: f64,
+    interference_range: f64,
+    /// The readers that it names in `interferes_with`.
+    named: Vec<usize>,
+}
+
+/// A facility's tags and air.
+pub struct World {
+    facility: Facility,
+    antennas: Vec<Antenna>,
+    channel: Channel,
+    clock: SteadyClock,
+    /// Whoever needs both locks takes `tags` first.
+    tags: Mutex<Tags>,
+    fields: Mutex<Fields>,
+    population: usize,
+}
+
+impl World {
+    /// Puts `tags` among a facility's readers, each of which needs a position.
+    pub fn new(facility: &Facility, tags: Vec<Placement>, channel: Channel) -> Result<Arc<Self>, InputError> {
+        facility.require_positions()?;
+        let antennas: Vec<_> = (facility.readers().iter())
+            .map(|reader| Antenna {
+                at: reader.position.unwrap_or_default(),
+                read_range: reader.read_range,
+                interference_range: reader.interference_range,
+                named: reader.interferes_with.iter().filter_map(|id| facility.index_of(id.as_str())).collect(),
+            })
+            .collect();
+        Ok(Arc::new(Self {
+            facility: facility.clone(),
+            channel,
+            clock: SteadyClock::start(),
+            population: tags.len(),
+            tags: Mutex::new(Tags::new(tags, &antennas)),
+            fields: Mutex::default(),
+            antennas,
+        }))
+    }
+
+    /// The radio of a reader, by its ID.
+    pub fn radio(self: &Arc<Self>, reader: &str) -> Option<WorldRadio> {
+        Some(WorldRadio::new(self.clone(), self.facility.index_of(reader)?))
+    }
+
+    /// Replaces the tags, as when items leave, move and return. Call it between audits: the tags forget their state.
+    pub fn rearrange(&self, tags: Vec<Placement>) {
+        let tags = Tags::new(tags, &self.antennas);
+        *lock(&self.tags) = tags;
+    }
+
+    /// How many times a reader opened its field while one that interferes with it was transmitting.
+    pub fn overlaps(&self) -> u64 {
+        lock(&self.fields).overlaps
+    }
+
+    /// Calls `each` for every tag in reach of a reader, by the reader's index.
+    pub fn for_each_in_reach(&self, reader: usize, each: impl FnMut(&Epc)) {
+        lock(&self.tags).in_reach(reader).for_each(each);
+    }
+
+    /// Runs a round, and gives what the reader heard and how long to pace it for.
+    fn run(&self, reader: usize, round: &Round) -> Result<(Reply, AirTime), RadioError> {
+        let bits = Bits::new(&round.command, round.command_bits as usize)
+            .ok_or_else(|| RadioError::BadRound("its length in bits does not match its bytes".into()))?;
+        let command = Indexed::decode(bits).map_err(|error| RadioError::BadRound(error.to_string()))?;
+
+        // The field is checked under the tags' lock, so a round that was slow to start cannot land after a later turn's.
+        let mut tags = lock(&self.tags);
+        let (batch, rivals) = lock(&self.fields).transmitting(reader, round.turn)?;
+        let jammers: Vec<_> = rivals.into_iter().map(|rival| &self.antennas[rival]).collect();
+        let seed = derive(self.channel.seed, &[batch.into(), reader as u64, round.number.into()]);
+        let reply = tags.run(reader, self.antennas[reader].at, &jammers, &command, Luck::new(&self.channel, seed));
+
+        let cost = Cost { id_slots: command.cost().id_slots + reply.extra_id_slots, ..command.cost() };
+        let pause = self.channel.pace.map(|timing| timing.time(&cost)).unwrap_or_default();
+        Ok((Reply { turn: round.turn, number: round.number, ..reply }, pause))
+    }
+}
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}

@@ -1,0 +1,121 @@
+//! `rollcall simulate`.
+
+use std::fs::File;
+use std::io::{BufWriter, Write};
+use std::path::Path;
+use std::sync::Arc;
+use std::time::Duration;
+
+use rollcall_coordinator::audit::{Outcome, Request, TraceLine};
+use rollcall_coordinator::facility::Facility;
+use rollcall_coordinator::inventory;
+use rollcall_coordinator::report::Report;
+use rollcall_simulator::{Cluster, Layout, Scenario, Site, Stock, Wiring};
+
+use crate::failure::{Ending, Failure};
+use crate::progress::Status;
+use crate::settings::Settings;
+use crate::{args, logging, print, signals};
+
+const DEFAULT_TAGS: usize = 10_000;
+const DEFAULT_MISSING_RATE: f64 = 0.02;
+
+pub async fn run(args: &args::Simulate, settings: &Settings) -> Result<Ending, Failure> {
+    let status = Status::new("building the world");
+    let mut warnings = Vec::new();
+    let site = scenario(&args.site, settings.seed, &mut warnings)?.build(settings.channel(false))?;
+    let trace =
+        args.trace.as_deref().map(|path| Ok::<_, Failure>((path, create_trace(path, &args.site)?))).transpose()?;
+
+    status.say("starting the agents");
+    let outcome = audit(&site, args, settings, &status, &mut warnings).await?;
+    let truth = site.check(&outcome);
+    drop(status);
+
+    logging::warn_all(warnings);
+    if let Some((path, file)) = trace {
+        write_trace(file, &outcome.trace).map_err(|error| Failure::failed(format!("{}: {error}", path.display())))?;
+    }
+    let report = Report::new(&outcome, &site.facility, &site.inventory, &args.output.verdicts());
+    print::audit(&report, Some(&truth), &args.output)
+}
+
+fn scenario(args: &args::Site, seed: u64, warnings: &mut Vec<String>) -> Result<Scenario, Failure> {
+    let made_up = args.inventory.is_none();
+    let stock = Stock {
+        missing_rate: args.missing_rate.unwrap_or(if made_up { DEFAULT_MISSING_RATE } else { 0.0 }),
+        unlisted: args.unlisted.unwrap_or(0.0),
+        layout: if args.shelves { Layout::Shelves } else { Layout::Even },
+        seed,
+    };
+    let ((cols, rows), tags) = (args.grid.unwrap_or((1, 1)), args.tags.unwrap_or(DEFAULT_TAGS));
+    let facility = match &args.facility {
+        Some(path) => Facility::load(path)?,
+        None if made_up => return Ok(Scenario::on_grid(cols, rows, tags, &stock)?),
+        None => Facility::grid(cols, rows)?,
+    };
+    let inventory = match &args.inventory {
+        Some(path) => {
+            let list = inventory::read(path)?;
+            warnings.extend(list.warnings);
+            list.inventory
+        }
+        None => Scenario::made_up_list(tags)?,
+    };
+    let Some(path) = &args.world else { return Ok(Scenario::within_reach(facility, inventory, &stock)?) };
+    let placements = inventory::read_placements(path)?;
+    warnings.extend(placements.warnings);
+    if !facility.plain_tags() && placements.tags.iter().any(|tag| tag.plain) {
+        warnings.push(format!(
+            "{} has plain tags, which only the inventory protocol hears unless the facility sets `plain_tags = true`",
+            path.display()
+        ));
+    }
+    Ok(Scenario { facility, inventory: Arc::new(inventory), tags: placements.tags })
+}
+
+async fn audit(
+    site: &Site,
+    args: &args::Simulate,
+    settings: &Settings,
+    status: &Status,
+    warnings: &mut Vec<String>,
+) -> Result<Outcome, Failure> {
+    let wiring = if args.processes { Wiring::Processes(std::env::current_exe()?) } else { Wiring::Grpc };
+    let stop = signals::stop_on_signal()?;
+    let cluster = Cluster::start(site.facility.clone(), site.world.clone(), wiring).await?;
+    warnings.extend_from_slice(cluster.hub().plan().warnings());
+
+    let mut request = Request::new(site.inventory.clone());
+    (request.protocol, request.tuning, request.timing) = (settings.protocol, settings.tuning(), settings.timing());
+    (request.seed, request.trace) = (settings.seed, args.trace.is_some());
+    let progress = request.progress.subscribe();
+    let show_progress = async {
+        loop {
+            tokio::time::sleep(Duration::from_millis(100)).await;
+            status.audit(&progress.borrow());
+        }
+    };
+    let outcome = tokio::select! {
+        outcome = cluster.audit(request) => Some(outcome),
+        () = stop.cancelled() => None,
+        () = show_progress => None,
+    };
+    cluster.stop().await;
+    outcome.ok_or_else(|| Failure::failed("interrupted"))
+}
+
+/// Opens the trace before the audit, so that a bad path costs no time.
+fn create_trace(path: &Path, site: &args::Site) -> Result<File, Failure> {
+    let inputs = [&site.facility, &site.inventory, &site.world];
+    print::create(path, inputs.into_iter().flatten().map(|input| input.as_path()))
+}
+
+fn write_trace(file: File, lines: &[TraceLine]) -> std::io::Result<()> {
+    let mut out = BufWriter::new(file);
+    for line in lines {
+        serde_json::to_writer(&mut out, line)?;
+        writeln!(out)?;
+    }
+    out.flush()
+}

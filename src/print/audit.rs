@@ -1,0 +1,107 @@
+//! An audit's result.
+
+use std::io::{self, Write};
+
+use rollcall_coordinator::export::{self, Json};
+use rollcall_coordinator::report::{Report, Summary, Verdict};
+use rollcall_simulator::Truth;
+use serde::Serialize;
+
+use super::table::{Table, plain};
+use super::{counted, duration, grouped, json, to_stdout};
+use crate::args::{AuditOutput, Format};
+use crate::failure::{Ending, Failure};
+use crate::logging;
+
+/// A table lists this many tags of each verdict, unless more are asked for.
+const ROWS: usize = 50;
+
+#[derive(Serialize)]
+struct WithTruth<'a> {
+    #[serde(flatten)]
+    report: Json<'a>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    truth: Option<&'a Truth>,
+}
+
+/// Prints a report, with how it compares with the simulated world if there is one.
+pub fn audit(report: &Report, truth: Option<&Truth>, output: &AuditOutput) -> Result<Ending, Failure> {
+    let summary = &report.summary;
+    logging::warn_all(summary.warnings.iter().map(|warning| plain(warning)));
+    if output.format != Format::Table {
+        logging::warn_all(gaps(summary).map(|gap| format!("partial audit: {gap}")));
+    }
+    let printed = to_stdout(|out| match output.format {
+        Format::Json => json(out, &WithTruth { report: Json::new(report), truth }),
+        Format::Csv => export::write_csv(report, out),
+        Format::Table => {
+            let rows = if output.in_full() { usize::MAX } else { ROWS };
+            report.verdicts.iter().try_for_each(|&verdict| tags(out, report, verdict, rows))?;
+            overview(out, summary)?;
+            truth.map_or(Ok(()), |truth| marks(out, truth))
+        }
+    });
+    match printed {
+        Ok(()) | Err(Failure::OutputClosed) => Ok(if summary.complete { Ending::Done } else { Ending::Partial }),
+        Err(failure) => Err(failure),
+    }
+}
+
+fn tags(out: &mut dyn Write, report: &Report, verdict: Verdict, rows: usize) -> io::Result<()> {
+    let tags: Vec<_> = report.tags.iter().filter(|tag| tag.verdict == verdict).collect();
+    if tags.is_empty() {
+        return Ok(());
+    }
+    let heard = if matches!(verdict, Verdict::Present | Verdict::Unexpected) { "heard by" } else { "last heard by" };
+    let title = format!("{verdict} EPC");
+    let mut table =
+        Table::new([&*title].into_iter().chain(report.columns.iter().map(|it| &**it)).chain([heard, "zone"]));
+    for tag in tags.iter().take(rows) {
+        let values = (0..report.columns.len()).map(|column| tag.values.get(column).map_or("", String::as_str));
+        let place = [tag.reader.as_ref().map_or("", |id| id.as_str()), tag.zone.as_deref().unwrap_or("")];
+        table.row([&*tag.epc.to_string()].into_iter().chain(values).chain(place));
+    }
+    table.write(out)?;
+    if tags.len() > rows {
+        writeln!(out, "... and {} more; --verdict {verdict} lists them all", grouped((tags.len() - rows) as u64))?;
+    }
+    writeln!(out)
+}
+
+/// The totals come last, where they stay on the screen.
+fn overview(out: &mut dyn Write, summary: &Summary) -> io::Result<()> {
+    let (counts, state) = (summary.counts, if summary.complete { "complete" } else { "PARTIAL" });
+    writeln!(out, "{}: {state} audit by {}", plain(&summary.facility), plain(&summary.protocol))?;
+    let tally = [
+        (counts.present, Verdict::Present),
+        (counts.missing, Verdict::Missing),
+        (counts.unverified, Verdict::Unverified),
+        (counts.unexpected, Verdict::Unexpected),
+    ];
+    let tally = tally.map(|(count, verdict)| format!("{} {verdict}", grouped(count)));
+    writeln!(out, "  Tags      {} listed: {}; {}", grouped(counts.listed), tally[..3].join(", "), tally[3])?;
+    let passes = summary.batches.last().map_or(1, |batch| batch.pass as usize + 1);
+    let passes = if passes > 1 { format!(" over {passes} passes") } else { String::new() };
+    let batches = counted(summary.batches.len(), "batch", "batches");
+    writeln!(out, "  Air time  {} by the air model, in {batches}{passes}", duration(summary.air.ms))?;
+    gaps(summary).try_for_each(|gap| writeln!(out, "  Not done  {gap}"))
+}
+
+/// The readers that make an audit partial.
+fn gaps(summary: &Summary) -> impl Iterator<Item = String> {
+    let failed = summary.failures.iter().map(|failure| format!("reader {} failed: {}", failure.reader, failure.reason));
+    let disabled = summary.disabled_readers.iter().filter(|_| !summary.complete);
+    failed.chain(disabled.map(|reader| format!("reader {reader} is disabled"))).map(|gap| plain(&gap))
+}
+
+fn marks(out: &mut dyn Write, truth: &Truth) -> io::Result<()> {
+    let verdicts = match truth.wrong() {
+        0 => "no wrong verdict".to_owned(),
+        _ => format!("WRONG: {} false missing, {} false present", truth.false_missing, truth.false_present),
+    };
+    let unlisted = match truth.unlisted {
+        0 => String::new(),
+        all => format!("; {} of {} unlisted tags found", grouped(truth.unlisted_found), grouped(all)),
+    };
+    writeln!(out, "  Checked   against the simulated world: {verdicts}{unlisted}")
+}

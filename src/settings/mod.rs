@@ -1,0 +1,124 @@
+//! The settings, their defaults and their ranges. `docs/settings.md` describes each.
+
+mod layers;
+
+use std::time::Duration;
+
+use rollcall_common::{AirTime, MAX_WIDTH, Timing};
+use rollcall_coordinator::protocol::{Protocol, Tuning};
+use rollcall_simulator::Channel;
+use serde::{Deserialize, Serialize};
+
+pub use layers::load;
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[serde(rename_all = "lowercase")]
+pub enum LogFormat {
+    #[default]
+    Text,
+    Json,
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Settings {
+    pub log: Option<String>,
+    pub log_format: LogFormat,
+
+    pub protocol: Protocol,
+    assume_missing_rate: f64,
+    string_length: u8,
+    load: Option<f64>,
+    air: Air,
+
+    loss: f64,
+    capture: f64,
+    pub seed: u64,
+
+    pub coordinator: String,
+    pub reader: Option<String>,
+    pub radio: Option<String>,
+    #[serde(with = "humantime_serde")]
+    pub radio_timeout: Duration,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        let tuning = Tuning::default();
+        Self {
+            log: None,
+            log_format: LogFormat::default(),
+            protocol: Protocol::default(),
+            assume_missing_rate: tuning.assumed_missing_rate,
+            string_length: tuning.string_length,
+            load: tuning.load,
+            air: Air::default(),
+            loss: 0.0,
+            capture: 0.0,
+            seed: 0,
+            coordinator: "http://127.0.0.1:7420".into(),
+            reader: None,
+            radio: None,
+            radio_timeout: Duration::from_secs(5),
+        }
+    }
+}
+
+/// The air model, in milliseconds.
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+struct Air {
+    segment_ms: f64,
+    short_slot_ms: f64,
+    bit_ms: f64,
+    id_slot_ms: f64,
+}
+
+impl Default for Air {
+    fn default() -> Self {
+        let Timing { segment, short_slot, bit, id_slot } = Timing::default();
+        Self { segment_ms: segment.ms(), short_slot_ms: short_slot.ms(), bit_ms: bit.ms(), id_slot_ms: id_slot.ms() }
+    }
+}
+
+impl Settings {
+    pub fn tuning(&self) -> Tuning {
+        let mut tuning = Tuning::default();
+        tuning.assumed_missing_rate = self.assume_missing_rate;
+        tuning.string_length = self.string_length;
+        tuning.load = self.load;
+        tuning
+    }
+
+    pub fn timing(&self) -> Timing {
+        let (air, ms) = (self.air, AirTime::from_ms);
+        let (segment, short_slot) = (ms(air.segment_ms), ms(air.short_slot_ms));
+        Timing { segment, short_slot, bit: ms(air.bit_ms), id_slot: ms(air.id_slot_ms) }
+    }
+
+    pub fn channel(&self, paced: bool) -> Channel {
+        Channel { loss: self.loss, capture: self.capture, seed: self.seed, pace: paced.then(|| self.timing()) }
+    }
+
+    /// The first setting that is out of range, and what it should be.
+    fn out_of_range(&self) -> Option<(&'static str, &'static str)> {
+        let rate = |key, value: f64| (key, (0.0..=1.0).contains(&value), "a number from 0 to 1, such as 0.02 for 2%");
+        let ms = |key, value: f64| (key, (1e-6..=1000.0).contains(&value), "milliseconds, above 0 and at most 1000");
+        let wait = |key, value: Duration| {
+            (key, (Duration::from_millis(100)..=Duration::from_secs(600)).contains(&value), "from 100ms to 10m")
+        };
+        let checks = [
+            rate("assume_missing_rate", self.assume_missing_rate),
+            rate("loss", self.loss),
+            rate("capture", self.capture),
+            ("string_length", (1..=MAX_WIDTH).contains(&self.string_length), "a number of bits from 1 to 96"),
+            ("load", self.load.is_none_or(|load| Tuning::LOADS.contains(&load)), "a number from 0.1 to 100"),
+            ms("air.segment_ms", self.air.segment_ms),
+            ms("air.short_slot_ms", self.air.short_slot_ms),
+            ms("air.bit_ms", self.air.bit_ms),
+            ms("air.id_slot_ms", self.air.id_slot_ms),
+            wait("radio_timeout", self.radio_timeout),
+        ];
+        checks.into_iter().find(|&(_, fine, _)| !fine).map(|(key, _, wanted)| (key, wanted))
+    }
+}

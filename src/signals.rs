@@ -1,0 +1,41 @@
+//! Requests to stop.
+
+use std::io;
+
+use tokio_util::sync::CancellationToken;
+
+/// A token that SIGINT or SIGTERM cancels.
+pub fn stop_on_signal() -> io::Result<CancellationToken> {
+    let (stop, signal) = (CancellationToken::new(), signal()?);
+    let on_signal = stop.clone();
+    tokio::spawn(async move {
+        signal.await;
+        on_signal.cancel();
+    });
+    Ok(stop)
+}
+
+#[cfg(unix)]
+fn signal() -> io::Result<impl Future<Output = ()>> {
+    use tokio::signal::unix::{SignalKind, signal};
+    let (mut interrupt, mut terminate) = (signal(SignalKind::interrupt())?, signal(SignalKind::terminate())?);
+    Ok(async move {
+        tokio::select! {
+            _ = interrupt.recv() => {}
+            _ = terminate.recv() => {}
+        }
+    })
+}
+
+#[cfg(not(unix))]
+fn signal() -> io::Result<impl Future<Output = ()>> {
+    Ok(async { drop(tokio::signal::ctrl_c().await) })
+}
+
+/// Cancels `stop` when standard input ends, as it does when the parent that holds it dies.
+pub fn stop_with_stdin(stop: CancellationToken) {
+    std::thread::spawn(move || {
+        let _ = io::copy(&mut io::stdin(), &mut io::sink());
+        stop.cancel();
+    });
+}

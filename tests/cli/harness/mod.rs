@@ -1,0 +1,128 @@
+//! Runs the binary, alone or as a cluster of real processes on free loopback ports.
+
+mod cluster;
+mod process;
+
+use std::path::Path;
+use std::process::{Command, Output};
+
+pub use cluster::Cluster;
+pub use process::{Process, eventually};
+use serde_json::Value;
+use tempfile::TempDir;
+
+pub const EXAMPLE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/examples/warehouse");
+
+/// A scratch folder in which commands run.
+pub struct Folder(TempDir);
+
+impl Folder {
+    pub fn new() -> Self {
+        Self(TempDir::new().unwrap())
+    }
+
+    /// A folder with the example warehouse's `facility.toml`, `inventory.csv` and `world.csv`.
+    pub fn with_example() -> Self {
+        let folder = Self::new();
+        for name in ["facility.toml", "inventory.csv", "world.csv"] {
+            std::fs::copy(Path::new(EXAMPLE).join(name), folder.path().join(name)).unwrap();
+        }
+        folder
+    }
+
+    pub fn path(&self) -> &Path {
+        self.0.path()
+    }
+
+    pub fn write(&self, name: &str, content: impl AsRef<[u8]>) -> &Self {
+        std::fs::write(self.path().join(name), content).unwrap();
+        self
+    }
+
+    pub fn read(&self, name: &str) -> String {
+        std::fs::read_to_string(self.path().join(name)).unwrap()
+    }
+
+    /// The binary with the words of `line` as its arguments. Leading `NAME=value` words set its environment.
+    pub fn command(&self, line: &str) -> Command {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_rollcall"));
+        for (name, _) in std::env::vars().filter(|(name, _)| name.starts_with("ROLLCALL_")) {
+            command.env_remove(name);
+        }
+        let is_variable = |word: &&str| word.starts_with("ROLLCALL_");
+        command.envs(line.split_whitespace().take_while(is_variable).filter_map(|word| word.split_once('=')));
+        command.args(line.split_whitespace().skip_while(is_variable)).current_dir(self.path());
+        command
+    }
+
+    /// Runs a command to its end.
+    pub fn run(&self, line: &str) -> Ran {
+        Ran::new(line, self.command(line).output().unwrap())
+    }
+
+    /// Runs a command that must succeed, and gives its result as JSON.
+    pub fn json(&self, line: &str) -> Value {
+        self.run(&format!("{line} --format json")).exits(0).json()
+    }
+
+    /// Starts a command that runs until it is stopped.
+    pub fn start(&self, line: &str) -> Process {
+        Process::start(self.command(line))
+    }
+}
+
+/// A command that has ended.
+#[derive(Debug)]
+pub struct Ran {
+    line: String,
+    pub code: Option<i32>,
+    pub stdout: String,
+    pub stderr: String,
+}
+
+impl Ran {
+    pub fn new(line: &str, output: Output) -> Self {
+        let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
+        Self {
+            line: line.into(),
+            code: output.status.code(),
+            stdout: text(&output.stdout),
+            stderr: text(&output.stderr),
+        }
+    }
+
+    #[track_caller]
+    pub fn exits(self, code: i32) -> Self {
+        assert_eq!(self.code, Some(code), "rollcall {}\n{}{}", self.line, self.stdout, self.stderr);
+        self
+    }
+
+    /// Asserts that standard error holds each of `phrases`.
+    #[track_caller]
+    pub fn says(self, phrases: &[&str]) -> Self {
+        for phrase in phrases {
+            assert!(self.stderr.contains(phrase), "rollcall {} did not say {phrase:?}:\n{}", self.line, self.stderr);
+        }
+        self
+    }
+
+    pub fn json(&self) -> Value {
+        serde_json::from_str(&self.stdout).unwrap()
+    }
+}
+
+/// The EPCs in one of a result's arrays, sorted.
+pub fn epcs(tags: &Value) -> Vec<String> {
+    let mut epcs: Vec<_> = tags.as_array().unwrap().iter().map(|tag| tag["epc"].as_str().unwrap().to_owned()).collect();
+    epcs.sort();
+    epcs
+}
+
+/// The example's listed tags that are not in its world, sorted.
+pub fn gone_from_example() -> Vec<String> {
+    let column = |name: &str| -> std::collections::BTreeSet<String> {
+        let text = std::fs::read_to_string(Path::new(EXAMPLE).join(name)).unwrap();
+        text.lines().skip(1).map(|line| line.split(',').next().unwrap().to_owned()).collect()
+    };
+    column("inventory.csv").difference(&column("world.csv")).cloned().collect()
+}
