@@ -108,7 +108,7 @@ pub struct Site {
     #[arg(long, value_name = "COLSxROWS", conflicts_with = "facility", value_parser = grid)]
     pub grid: Option<(u32, u32)>,
     /// How many tags to make up [default: 10000]
-    #[arg(long, value_name = "N", conflicts_with = "inventory")]
+    #[arg(long, value_name = "N", conflicts_with_all = ["inventory", "world"], value_parser = count)]
     pub tags: Option<usize>,
     /// The share of listed tags that are gone [default: 0.02 of made-up tags, 0 of a list]
     #[arg(long, value_name = "Q", conflicts_with = "world", value_parser = rate)]
@@ -129,9 +129,13 @@ pub struct Site {
 
 #[derive(Debug, Args, Serialize)]
 pub struct ProtocolFlags {
-    /// How to look for the tags [default: ssmti]
+    /// How to look for the tags [default: auto]
     #[arg(long, value_parser = named::<Protocol>(Protocol::ALL.iter().map(|it| it.name())))]
     protocol: Option<Protocol>,
+    /// Have auto check every tag's fingerprint, which catches even a lone unlisted tag but takes longer
+    #[arg(long)]
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    thorough: bool,
     /// ISMTI's first estimate of the missing rate [default: 0.5]
     #[arg(long, value_name = "Q", value_parser = rate)]
     assume_missing_rate: Option<f64>,
@@ -227,6 +231,10 @@ where
     T: std::str::FromStr<Err = String> + Clone + Send + Sync + 'static,
 {
     PossibleValuesParser::new(names).try_map(|name| name.parse::<T>())
+}
+
+fn count(text: &str) -> Result<usize, &'static str> {
+    text.parse().map_err(|_| "give a whole number in digits alone, such as 10000")
 }
 
 fn finite(text: &str) -> Result<f64, &'static str> {

@@ -121,9 +121,31 @@ impl BitVec {
         }
     }
 
+    /// A copy of `len` bits, from `start` on. Bits past the end are clear.
+    pub fn slice(&self, start: u32, len: u32) -> Self {
+        let (first, shift) = (start as usize / 8, start % 8);
+        let byte = |at: usize| self.bytes.get(at).copied().unwrap_or(0);
+        let shifted = |at: usize| (u16::from_be_bytes([byte(at), byte(at + 1)]) << shift >> 8) as u8;
+        let mut bytes: Vec<u8> = (first..first + len.div_ceil(8) as usize).map(shifted).collect();
+        if let Some(last) = bytes.last_mut() {
+            *last &= 0xFF << (len.wrapping_neg() % 8);
+        }
+        Self { bytes, len: len as usize }
+    }
+
     /// The number of set bits.
     pub fn count_ones(&self) -> usize {
-        self.bytes.iter().map(|byte| byte.count_ones() as usize).sum()
+        let (words, rest) = self.bytes.as_chunks();
+        let in_words: usize = words.iter().map(|&word| u64::from_ne_bytes(word).count_ones() as usize).sum();
+        in_words + rest.iter().map(|byte| byte.count_ones() as usize).sum::<usize>()
+    }
+
+    /// The number of set bits among `len` from `start` on, where `len` is at most 120.
+    pub fn count_ones_in(&self, start: u32, len: u8) -> u32 {
+        let from = self.bytes.get(start as usize / 8..).unwrap_or_default();
+        let mut window = [0; 16];
+        window.iter_mut().zip(from).for_each(|(to, from)| *to = *from);
+        (u128::from_be_bytes(window) << (start % 8) & !(u128::MAX >> len.min(120))).count_ones()
     }
 
     /// The places of the set bits, ascending.
@@ -149,13 +171,25 @@ impl BitVec {
         self.len += 1;
     }
 
+    #[inline]
     pub(crate) fn push_number(&mut self, value: u64, width: u8) {
-        (0..width).rev().for_each(|place| self.push(value >> place & 1 == 1));
+        let mut left = usize::from(width);
+        while left > 0 {
+            let room = 8 - self.len % 8;
+            if room == 8 {
+                self.bytes.push(0);
+            }
+            let taken = room.min(left);
+            left -= taken;
+            self.bytes[self.len / 8] |= ((value >> left & ((1 << taken) - 1)) << (room - taken)) as u8;
+            self.len += taken;
+        }
     }
 
     pub(crate) fn push_rice(&mut self, value: u32, shift: u8) {
-        (0..value >> shift).for_each(|_| self.push(true));
-        self.push(false);
-        self.push_number(value.into(), shift);
+        let ones = value >> shift;
+        (0..ones / 32).for_each(|_| self.push_number(u64::MAX, 32));
+        let low = u64::from(value) & ((1 << shift) - 1);
+        self.push_number(u64::MAX << (shift + 1) | low, (ones % 32) as u8 + 1 + shift);
     }
 }

@@ -55,18 +55,24 @@ impl Digest {
     }
 
     /// The tag's bucket in a pilot table. Early buckets are larger, since they are placed while the frame is empty:
-    /// an even x in [0, 1) becomes (3x² + x³) / 4.
+    /// an even x in [0, 1) becomes (x + 5x² + 2x³) / 8.
     #[inline]
     pub fn bucket(self, seed: u16, buckets: u32) -> u32 {
         let x = self.mix(seed, 0);
         let square = scale(x, x);
-        scale(((3 * u64::from(square) + u64::from(scale(square, x))) / 4) as u32, buckets)
+        scale(((u64::from(x) + 5 * u64::from(square) + 2 * u64::from(scale(square, x))) / 8) as u32, buckets)
+    }
+
+    /// The place below `range` from which a pilot steps.
+    #[inline]
+    pub fn pilot_start(self, seed: u16, pilot: u32, range: u32) -> u32 {
+        self.pick(seed, 1 + pilot / Self::PILOT_STEPS, range)
     }
 
     /// The place below `range` that a bucket's pilot gives the tag.
     #[inline]
     pub fn piloted(self, seed: u16, pilot: u32, range: u32) -> u32 {
-        let start = self.pick(seed, 1 + pilot / Self::PILOT_STEPS, range);
+        let start = self.pilot_start(seed, pilot, range);
         start.wrapping_add(pilot % Self::PILOT_STEPS).checked_rem(range).unwrap_or(0)
     }
 

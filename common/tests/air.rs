@@ -138,3 +138,40 @@ fn time_follows_the_papers_model() {
     assert_eq!(timing.time(&cost).ms(), 257.55);
     assert_eq!(timing.payload_time(&cost).ms(), 255.15);
 }
+
+#[test]
+fn a_checked_tag_falls_silent_only_if_it_matched_and_was_acknowledged() {
+    let digest = Digest::new(KEY, &EPC);
+    let place = digest.piloted(6, 900, STRINGS.bits());
+    for (wrong, spared, silent) in [(0, &[][..], true), (0, &[1], false), (1, &[], false)] {
+        let mut tag = awake(Tag::programmable());
+        assert_eq!(hear(&mut tag, encode::place(6, STRINGS, &[900], false)), [Reply::Bit(place)]);
+        let replies = hear(&mut tag, encode::check(7, &[0, place], 20, |_| digest.fingerprint(7, 20) ^ wrong));
+        assert_eq!(replies, [Reply::Bit(1)][wrong as usize..]);
+        hear(&mut tag, encode::acknowledge(spared, true));
+        assert_eq!(answers(&mut tag), !silent);
+    }
+}
+
+/// Each row was worked out apart from this code, from the page's own words.
+#[test]
+fn the_protocol_pages_test_vectors_hold() {
+    let page = include_str!("../../docs/protocols.md");
+    for (epc, key) in [(&EPC[..], KEY), (&[0xB1, 0xC4], 0)] {
+        let (digest, hex) = (Digest::new(key, epc), epc.iter().map(|byte| format!("{byte:02X}")).collect::<String>());
+        let row = format!(
+            "| `{hex}` | `{key:08X}` | `{:016X}` | {} | {} | {} | {} | {} |",
+            digest.0,
+            digest.pick(1, 2, 1000),
+            digest.geometric(1, 2, 80),
+            digest.bucket(1, 1000),
+            digest.piloted(1, 200, 1000),
+            digest.fingerprint(1, 20),
+        );
+        assert!(page.contains(&row), "{row}");
+    }
+    let bits = encode::acknowledge(&[3, 4, 30], true).into_bits();
+    let length = bits.len();
+    let hex: String = bits.into_bytes().iter().map(|byte| format!("{byte:02X}")).collect();
+    assert!(page.contains(&format!("{length} bits, `{hex}`")), "{length} {hex}");
+}

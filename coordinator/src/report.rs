@@ -128,6 +128,8 @@ pub struct Summary {
     pub disabled_readers: Vec<ReaderId>,
     /// Reasons to doubt the verdicts.
     pub warnings: Vec<String>,
+    /// What the verdicts take on trust, if anything.
+    pub caveat: Option<String>,
     /// How many tags have each verdict.
     pub counts: Counts,
     /// What it put on the air.

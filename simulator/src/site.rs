@@ -3,6 +3,8 @@
 use std::collections::HashSet;
 use std::sync::Arc;
 
+use rayon::iter::{Either, IndexedParallelIterator, IntoParallelIterator, ParallelIterator};
+use rollcall_common::Epc;
 use rollcall_coordinator::audit::{Finding, Outcome};
 use rollcall_coordinator::facility::Facility;
 use rollcall_coordinator::inventory::Inventory;
@@ -48,13 +50,13 @@ impl Truth {
 impl Site {
     /// Marks an audit of this site.
     pub fn check(&self, outcome: &Outcome) -> Truth {
-        let (mut there, mut unlisted) = (vec![false; self.inventory.len()], HashSet::new());
-        for reader in 0..self.facility.readers().len() {
-            self.world.for_each_in_reach(reader, |epc| match self.inventory.position(epc) {
-                Some(tag) => there[tag] = true,
-                None => drop(unlisted.insert(epc.clone())),
-            });
-        }
+        let (listed, unlisted): (Vec<_>, HashSet<_>) = self.world.with_reachable(|epcs| {
+            let sort =
+                |epc: &Epc| self.inventory.position(epc).map_or_else(|| Either::Right(epc.clone()), Either::Left);
+            epcs.into_par_iter().with_min_len(1 << 14).partition_map(sort)
+        });
+        let mut there = vec![false; self.inventory.len()];
+        listed.into_iter().for_each(|tag| there[tag] = true);
         let mut truth = Truth { unlisted: unlisted.len() as u64, overlaps: self.world.overlaps(), ..Truth::default() };
         for (finding, there) in outcome.findings.iter().zip(there) {
             truth.false_missing += u64::from(there && *finding == Finding::Missing);

@@ -32,6 +32,10 @@ pub async fn run(args: &args::Simulate, settings: &Settings) -> Result<Ending, F
     let truth = site.check(&outcome);
     drop(status);
 
+    if truth.wrong() > 0 {
+        let (wrong, protocol) = (truth.wrong(), settings.protocol);
+        warnings.push(format!("by the simulated world, {protocol} gave {wrong} wrong verdicts on this channel"));
+    }
     logging::warn_all(warnings);
     if let Some((path, file)) = trace {
         write_trace(file, &outcome.trace).map_err(|error| Failure::failed(format!("{}: {error}", path.display())))?;
@@ -50,6 +54,10 @@ fn scenario(args: &args::Site, seed: u64, warnings: &mut Vec<String>) -> Result<
     };
     let ((cols, rows), tags) = (args.grid.unwrap_or((1, 1)), args.tags.unwrap_or(DEFAULT_TAGS));
     let facility = match &args.facility {
+        Some(path) if path.extension().is_some_and(|it| it == "csv" || it == "txt" || it == "xlsx") => {
+            let remedy = "give a list of tags with --inventory";
+            return Err(Failure::bad_input(format!("{}: this is not a facility file; {remedy}", path.display())));
+        }
         Some(path) => Facility::load(path)?,
         None if made_up => return Ok(Scenario::on_grid(cols, rows, tags, &stock)?),
         None => Facility::grid(cols, rows)?,
@@ -65,6 +73,9 @@ fn scenario(args: &args::Site, seed: u64, warnings: &mut Vec<String>) -> Result<
     let Some(path) = &args.world else { return Ok(Scenario::within_reach(facility, inventory, &stock)?) };
     let placements = inventory::read_placements(path)?;
     warnings.extend(placements.warnings);
+    if args.facility.is_none() && args.grid.is_none() {
+        warnings.push("no facility was given, so only the tags within 6 m of one reader at (4, 4) are in reach".into());
+    }
     if !facility.plain_tags() && placements.tags.iter().any(|tag| tag.plain) {
         warnings.push(format!(
             "{} has plain tags, which only the inventory protocol hears unless the facility sets `plain_tags = true`",

@@ -79,11 +79,15 @@ fn overview(out: &mut dyn Write, summary: &Summary) -> io::Result<()> {
         (counts.unexpected, Verdict::Unexpected),
     ];
     let tally = tally.map(|(count, verdict)| format!("{} {verdict}", grouped(count)));
-    writeln!(out, "  Tags      {} listed: {}; {}", grouped(counts.listed), tally[..3].join(", "), tally[3])?;
+    writeln!(out, "  Listed    {}: {}", grouped(counts.listed), tally[..3].join(", "))?;
+    if counts.unexpected > 0 {
+        writeln!(out, "  Unlisted  {}", tally[3])?;
+    }
     let passes = summary.batches.last().map_or(1, |batch| batch.pass as usize + 1);
     let passes = if passes > 1 { format!(" over {passes} passes") } else { String::new() };
     let batches = counted(summary.batches.len(), "batch", "batches");
     writeln!(out, "  Air time  {} by the air model, in {batches}{passes}", duration(summary.air.ms))?;
+    summary.caveat.iter().try_for_each(|caveat| writeln!(out, "  Assumes   {}", plain(caveat)))?;
     gaps(summary).try_for_each(|gap| writeln!(out, "  Not done  {gap}"))
 }
 

@@ -26,6 +26,7 @@ pub struct Settings {
     pub log_format: LogFormat,
 
     pub protocol: Protocol,
+    thorough: bool,
     assume_missing_rate: f64,
     string_length: u8,
     load: Option<f64>,
@@ -49,6 +50,7 @@ impl Default for Settings {
             log: None,
             log_format: LogFormat::default(),
             protocol: Protocol::default(),
+            thorough: tuning.thorough,
             assume_missing_rate: tuning.assumed_missing_rate,
             string_length: tuning.string_length,
             load: tuning.load,
@@ -87,6 +89,7 @@ impl Settings {
         tuning.assumed_missing_rate = self.assume_missing_rate;
         tuning.string_length = self.string_length;
         tuning.load = self.load;
+        tuning.thorough = self.thorough;
         tuning
     }
 

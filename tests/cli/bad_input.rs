@@ -34,6 +34,8 @@ fn bad_lists_and_flags_are_refused() {
         refused(&folder, &format!("simulate {flag}"), &[flag.split(' ').next().unwrap(), "from 0 to 1"]);
     }
     refused(&folder, "simulate --grid 0x3", &["--grid"]);
+    refused(&folder, "simulate --tags 5 --world world.csv", &["--world"]);
+    refused(&folder, "simulate good.txt", &["--inventory"]);
     refused(&folder, "simulate --string-length 97", &["--string-length", "1 to 96"]);
     refused(&folder, "simulate --inventory good.txt --trace good.txt", &["good.txt", "overwritten"]);
     assert_eq!(folder.read("good.txt"), "AAAA\n");

@@ -10,44 +10,62 @@ use rollcall_common::hash::{Digest, derive};
 use super::{Finding, Outcome, Request};
 use crate::facility::Facility;
 use crate::inventory::Inventory;
-use crate::protocol::{Candidates, Notes};
+use crate::protocol::{Candidates, Evidence, Notes, Protocol};
 
 /// Shorter lists are not worth sharing out between threads.
 const PARALLEL_CHUNK: usize = 16_384;
 
+#[derive(Clone, Copy)]
+struct Sighting {
+    reader: u16,
+    /// Whether `auto` took the tag's bit on trust.
+    unchecked: bool,
+}
+
+/// Tags are numbered through the inventory, and then through the known strangers.
 #[derive(Default)]
 pub(super) struct Ledger {
     inventory: Arc<Inventory>,
-    /// For each listed tag, the reader that heard it first.
-    heard_by: Vec<Option<u16>>,
-    present: usize,
-    unexpected: BTreeMap<Epc, usize>,
+    strangers: Inventory,
+    sightings: Vec<Option<Sighting>>,
+    new_strangers: BTreeMap<Epc, usize>,
     candidates: Arc<Candidates>,
-    dirty: bool,
+    evidence: Evidence,
+    /// Whether any reader took bits on trust, and whether such a reader had sifted.
+    unchecked: bool,
+    unchecked_after_sifting: bool,
 }
 
 impl Ledger {
     pub fn new(request: &Request) -> Self {
-        Self { inventory: request.inventory.clone(), heard_by: vec![None; request.inventory.len()], ..Self::default() }
+        let inventory = request.inventory.clone();
+        let wanted = |epc: &&Epc| request.protocol == Protocol::Auto && inventory.position(epc).is_none();
+        let strangers = Inventory::from_epcs(request.strangers.iter().filter(wanted).cloned());
+        Self { sightings: vec![None; inventory.len() + strangers.len()], inventory, strangers, ..Self::default() }
     }
 
+    /// The listed tags heard so far.
     pub fn present(&self) -> usize {
-        self.present
+        self.sightings[..self.inventory.len()].iter().flatten().count()
     }
 
     pub fn candidates(&self) -> Arc<Candidates> {
         self.candidates.clone()
     }
 
+    /// Whether the channel has shown itself not to be clean.
+    pub fn has_evidence(&self) -> bool {
+        self.evidence != Evidence::default()
+    }
+
     /// A new epoch wakes every tag, so all are candidates again. Gives a key under which no two share a digest, since
     /// no round could tell those apart.
     pub fn begin_pass(&mut self, seed: u64) -> u32 {
-        let epcs = self.inventory.epcs();
         let mut attempt = 0;
         loop {
             let key = derive(seed, &[attempt]) as u32;
-            let digest = |epc: &Epc| Digest::new(key, epc.as_bytes());
-            let digests: Vec<_> = epcs.par_iter().with_min_len(PARALLEL_CHUNK).map(digest).collect();
+            let epcs = self.inventory.epcs().par_iter().chain(self.strangers.epcs()).with_min_len(PARALLEL_CHUNK);
+            let digests: Vec<_> = epcs.map(|epc| Digest::new(key, epc.as_bytes())).collect();
             let mut sorted = digests.clone();
             if sorted.len() > PARALLEL_CHUNK {
                 sorted.par_sort_unstable()
@@ -55,7 +73,7 @@ impl Ledger {
                 sorted.sort_unstable()
             }
             if sorted.windows(2).all(|pair| pair[0] != pair[1]) {
-                self.candidates = Arc::new(Candidates { tags: (0..epcs.len() as u32).collect(), digests });
+                self.candidates = Arc::new(Candidates { tags: (0..digests.len() as u32).collect(), digests });
                 return key;
             }
             attempt += 1;
@@ -65,20 +83,30 @@ impl Ledger {
     /// Takes in a finished batch, and drops the tags that it silenced from the candidates. Gives their number.
     pub fn record(&mut self, batch: Vec<(usize, Notes)>) -> usize {
         let candidates = std::mem::take(&mut self.candidates);
-        let mut silenced = vec![false; self.heard_by.len()];
+        let mut silenced = vec![false; self.sightings.len()];
         for (reader, notes) in batch {
-            self.dirty |= notes.evidence.impostor;
-            let mut tags: Vec<_> = notes.found.iter().map(|&found| candidates.tags[found as usize] as usize).collect();
-            for epc in notes.read {
-                match self.inventory.position(&epc) {
-                    Some(tag) => tags.push(tag),
-                    None => drop(self.unexpected.entry(epc).or_insert(reader)),
+            self.evidence.impostor |= notes.evidence.impostor;
+            self.evidence.loss |= notes.evidence.loss;
+            self.unchecked |= notes.unchecked;
+            self.unchecked_after_sifting |= notes.unchecked && notes.sifted;
+            let mut heard = |tag: usize, unchecked: bool| {
+                let again = std::mem::replace(&mut silenced[tag], true);
+                let sighting = &mut self.sightings[tag];
+                if sighting.is_none_or(|earlier| earlier.unchecked) {
+                    *sighting = Some(Sighting { reader: reader as u16, unchecked });
                 }
+                again
+            };
+            for &found in &notes.found {
+                // Readers of one batch share no tags, so one of two that heard it heard an impostor.
+                self.evidence.impostor |= heard(candidates.tags[found as usize] as usize, notes.unchecked);
             }
-            for tag in tags {
-                silenced[tag] = true;
-                self.present += usize::from(self.heard_by[tag].is_none());
-                self.heard_by[tag].get_or_insert(reader as u16);
+            for epc in notes.read {
+                let stranger = || Some(self.inventory.len() + self.strangers.position(&epc)?);
+                match self.inventory.position(&epc).or_else(stranger) {
+                    Some(tag) => drop(heard(tag, false)),
+                    None => drop(self.new_strangers.entry(epc).or_insert(reader)),
+                }
             }
         }
         let awake = candidates.tags.iter().zip(&candidates.digests).filter(|&(&tag, _)| !silenced[tag as usize]);
@@ -87,28 +115,50 @@ impl Ledger {
         candidates.tags.len() - self.candidates.tags.len()
     }
 
+    /// Forgets what was taken on trust if there may have been impostors, and says whether it did. The pass must then be
+    /// run again, since a tag may be silent under another's name.
+    pub fn withdraw_doubted(&mut self) -> bool {
+        let doubted =
+            (self.unchecked && self.evidence.impostor) || (self.unchecked_after_sifting && self.evidence.loss);
+        if doubted {
+            self.sightings.iter_mut().for_each(|sighting| *sighting = sighting.filter(|it| !it.unchecked));
+            (self.unchecked, self.unchecked_after_sifting) = (false, false);
+        }
+        doubted
+    }
+
     /// Reaches the verdicts. A tag that was not heard is missing only if every reader that could hold it finished.
-    pub fn conclude(self, facility: &Facility, last_readers: &[Option<u16>], outcome: &mut Outcome) {
+    pub fn conclude(mut self, facility: &Facility, last_readers: &[Option<u16>], outcome: &mut Outcome) {
         let readers = facility.readers().iter().enumerate();
         let finished: Vec<bool> = readers.map(|(index, it)| it.enabled && !outcome.has_failed(index)).collect();
         let all_finished = finished.iter().all(|&finished| finished);
         let last_finished = |tag: usize| {
             last_readers.get(tag).copied().flatten().is_some_and(|last| finished.get(usize::from(last)) == Some(&true))
         };
-        outcome.findings = (self.heard_by.iter().enumerate())
-            .map(|(tag, heard_by)| match *heard_by {
-                Some(reader) => Finding::Present { reader },
+        let (listed, strangers) = self.sightings.split_at(self.inventory.len());
+        outcome.findings = (listed.iter().enumerate())
+            .map(|(tag, sighting)| match *sighting {
+                Some(Sighting { reader, .. }) => Finding::Present { reader },
                 None if all_finished || last_finished(tag) => Finding::Missing,
                 None => Finding::Unverified,
             })
             .collect();
-        outcome.unexpected = self.unexpected.into_iter().collect();
-        if self.dirty && outcome.protocol.assumes_clean_channel() {
-            outcome.warnings.push(format!(
-                "These verdicts may be wrong: {} assumes that no reply is lost and no unlisted tag answers, and it heard \
-                 replies that no listed tag explains.",
-                outcome.protocol
-            ));
+        let heard_again = self.strangers.epcs().iter().zip(strangers);
+        self.new_strangers.extend(heard_again.filter_map(|(epc, it)| Some((epc.clone(), (*it)?.reader.into()))));
+
+        if outcome.protocol.assumes_clean_channel() {
+            outcome.caveat = Some("that no reply is lost and no unlisted tag is in reach".into());
+            outcome.warnings.extend(self.has_evidence().then(|| {
+                format!(
+                    "these verdicts may be wrong: {} assumes a clean channel, and it heard proof of lost replies or \
+                     unlisted tags; use the auto protocol",
+                    outcome.protocol
+                )
+            }));
+        } else if self.unchecked {
+            let caveat = "that no stray tag hid among the listed ones; there was no sign of any, and --thorough checks";
+            outcome.caveat = Some(caveat.into());
         }
+        outcome.unexpected = self.new_strangers.into_iter().collect();
     }
 }

@@ -8,8 +8,8 @@ mod reply;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use rollcall_common::Timing;
 use rollcall_common::hash::derive;
+use rollcall_common::{Epc, Timing};
 use tokio::sync::watch;
 use tracing::warn;
 
@@ -37,6 +37,8 @@ pub struct Request {
     /// For each listed tag, the index of the reader that last heard it. It may be empty, and matters only when a
     /// reader fails or is disabled.
     pub last_readers: Vec<Option<u16>>,
+    /// Unlisted tags that earlier audits heard. `auto` looks for them as for listed ones, so they cause it no doubt.
+    pub strangers: Vec<Epc>,
     /// Whether the outcome keeps a line for each round of each reader.
     pub trace: bool,
     /// Is told how the audit goes.
@@ -53,6 +55,7 @@ impl Request {
             timing: Timing::default(),
             seed: 0,
             last_readers: Vec::new(),
+            strangers: Vec::new(),
             trace: false,
             progress: watch::Sender::default(),
         }
@@ -93,7 +96,7 @@ pub async fn run(hub: &Hub, request: Request) -> Outcome {
     for (reader, reason) in hub.absentees().await {
         audit.fail(reader, reason);
     }
-    // Each repeat has at least one reader fewer, so this ends.
+    // Each repeat has a reader fewer, or is the one repeat after which `auto` checks every tag, so this ends.
     let mut pass = 0;
     while !audit.pass(pass).await {
         pass += 1;
@@ -127,13 +130,15 @@ impl Audit<'_> {
             let batch = Batch {
                 protocol: self.request.protocol,
                 tuning: self.request.tuning,
+                timing: self.request.timing,
+                wary: self.request.tuning.thorough || self.ledger.has_evidence(),
                 candidates: self.ledger.candidates(),
                 epoch,
                 key,
                 first_seed: derive(seed, &[u64::MAX, done.into()]) as u16,
                 plain_tags: self.hub.facility().plain_tags(),
             };
-            if !self.batch(pass, &readers, batch).await {
+            if !self.batch(pass, &readers, batch).await || self.ledger.withdraw_doubted() {
                 return false;
             }
         }

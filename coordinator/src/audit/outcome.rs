@@ -64,6 +64,8 @@ pub struct Outcome {
     pub failed: BTreeMap<usize, String>,
     /// Reasons to doubt the verdicts.
     pub warnings: Vec<String>,
+    /// What the verdicts take on trust, if anything.
+    pub caveat: Option<String>,
     /// Each round, if the request asked for a trace.
     pub trace: Vec<TraceLine>,
     /// How long the coordinator computed while readers waited, by the wall clock.
@@ -82,6 +84,7 @@ impl Outcome {
             unexpected: Vec::new(),
             failed: BTreeMap::new(),
             warnings: Vec::new(),
+            caveat: None,
             trace: Vec::new(),
             thinking: Duration::ZERO,
             protocol,
@@ -166,6 +169,7 @@ impl Outcome {
             failures: self.failed.iter().map(failure).collect(),
             disabled_readers: readers.iter().filter(|it| !it.enabled).map(|it| it.id.clone()).collect(),
             warnings: self.warnings.clone(),
+            caveat: self.caveat.clone(),
             counts,
             air: self.air(),
             batches: self.batches.clone(),

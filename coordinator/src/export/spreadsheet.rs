@@ -39,10 +39,22 @@ fn is_formula(cell: &str) -> bool {
     }
 }
 
+/// Our columns and then the list's, of which any whose name is taken gets `list_` before it.
+fn header(ours: &[&str], list: &[String]) -> Vec<String> {
+    let mut names: Vec<String> = ours.iter().map(|&name| name.into()).collect();
+    for mut name in list.iter().cloned() {
+        while names.iter().any(|taken| taken.eq_ignore_ascii_case(&name)) {
+            name.insert_str(0, "list_");
+        }
+        names.push(name);
+    }
+    names
+}
+
 /// Writes a row for each of a report's tags.
 pub fn write_csv(report: &Report, out: impl Write) -> io::Result<()> {
     let mut csv = CsvWriter::new(out);
-    csv.row(["epc", "verdict", "reader", "zone"].into_iter().chain(report.columns.iter().map(String::as_str)))?;
+    csv.row(header(&["epc", "verdict", "reader", "zone"], &report.columns).iter().map(String::as_str))?;
     for tag in &report.tags {
         let (epc, reader) = (tag.epc.to_string(), tag.reader.as_ref().map_or("", |id| id.as_str()));
         let values = (0..report.columns.len()).map(|column| tag.values.get(column).map_or("", String::as_str));

@@ -98,7 +98,8 @@ pub(crate) fn nearest<'a>(typed: &str, known: impl IntoIterator<Item = &'a str>)
         let partial = typed.len().min(lower.len()) >= 4 && (lower.contains(&typed) || typed.contains(&lower));
         (edits * 3 <= typed.len().max(lower.len()) || partial).then_some((edits, word))
     });
-    close.min_by_key(|&(edits, _)| edits).map(|(_, word)| word)
+    // Of two as near, a word that was cut short is the likelier slip.
+    close.min_by_key(|&(edits, word)| (edits, !word.starts_with(&typed))).map(|(_, word)| word)
 }
 
 #[cfg(test)]
@@ -124,5 +125,6 @@ mod tests {
         assert_eq!(nearest("X", known), Some("x"));
         assert_eq!(nearest("interference", known), Some("interference_range"));
         assert_eq!(nearest("antenna", known), None);
+        assert_eq!(nearest("los", ["log", "loss"]), Some("loss"));
     }
 }

@@ -9,7 +9,11 @@ use super::{InputError, line_at, nearest, quote};
 pub fn parse_toml<T: DeserializeOwned>(file: &str, text: &str) -> Result<T, InputError> {
     toml::from_str(text).map_err(|error| {
         let line = error.span().map(|span| line_at(text.as_bytes(), span.start));
-        let (cause, remedy) = explain(error.message().trim());
+        let (cause, mut remedy) = explain(error.message().trim());
+        let heading = line.and_then(|line| text.lines().nth(line - 1)?.trim().strip_prefix('[')?.strip_suffix(']'));
+        if let Some(name) = heading.filter(|name| !name.starts_with('[') && cause.starts_with("expected a list")) {
+            remedy = format!("Head each of these tables with double brackets: [[{}]].", shorten(name, 40));
+        }
         InputError::new(file, line, cause, remedy)
     })
 }

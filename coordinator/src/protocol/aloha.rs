@@ -11,7 +11,8 @@ const MOST_SLOTS: u32 = 1024;
 const QUIET_FRAMES: u32 = 8;
 /// Tags that still collide after this many frames without a read never will be told apart.
 pub(super) const FRUITLESS_FRAMES: u32 = 200;
-pub(super) const ENDLESS_COLLISIONS: &str = "its replies keep colliding; look for noise, or two tags with one EPC";
+pub(super) const ENDLESS_COLLISIONS: &str =
+    "it hears tags that it cannot read; look for noise, or two tags with one EPC";
 
 #[derive(Clone, Copy)]
 struct Frame {

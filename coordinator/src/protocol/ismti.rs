@@ -14,12 +14,22 @@ struct Search {
     /// The estimated number of them that are present.
     present: f64,
     set_load: Option<f64>,
+    /// The candidates proved present, in order.
+    found: Vec<u32>,
+    /// For each round: its seed, the bits heard, and how many candidates were found before it.
+    rounds: Vec<(u16, BitVec, usize)>,
 }
 
 pub(super) fn start(group: &mut Group<'_>) -> Step {
     let (count, tuning) = (group.batch.candidates.digests.len() as u32, &group.batch.tuning);
     let present = f64::from(count) * (1.0 - tuning.assumed_missing_rate);
-    let search = Search { unsettled: (0..count).collect(), present, set_load: tuning.load() };
+    let search = Search {
+        unsettled: (0..count).collect(),
+        present,
+        set_load: tuning.load(),
+        found: Vec::new(),
+        rounds: Vec::new(),
+    };
     respond(group, search)
 }
 
@@ -32,6 +42,7 @@ fn best_load(q: f64) -> f64 {
 /// The present tag response stage.
 fn respond(group: &mut Group<'_>, search: Search) -> Step {
     if search.unsettled.is_empty() {
+        group.own().evidence.impostor |= heard_unexplained(group, &search);
         return Step::Done;
     }
     let count = search.unsettled.len() as f64;
@@ -55,32 +66,44 @@ fn verify(group: &mut Group<'_>, mut search: Search, seed: u16, frame: u32, repl
 
     let actual = Group::merge(replies, frame);
     let before = search.unsettled.len() as f64;
-    let (mut indicator, mut singles, mut singles_heard) = (BitVec::zeros(frame as usize), 0, 0);
+    let (mut indicator, mut singles, found_before) = (BitVec::zeros(frame as usize), 0, search.found.len());
     search.unsettled.retain(|&candidate| {
         let place = place_of(candidate);
         if expected[place as usize] == 1 {
             singles += 1;
-            singles_heard += usize::from(group.settle(&actual, place, candidate));
+            search.found.extend(group.settle(&actual, place, candidate).then_some(candidate));
         } else if actual.heard(place) {
             return true;
         }
         indicator.set(place);
         false
     });
-    let heard = || (0..frame).filter(|&place| actual.heard(place));
-    group.own().evidence.impostor |= heard().any(|place| expected[place as usize] == 0);
+    let (mut heard, singles_heard) = (BitVec::zeros(frame as usize), search.found.len() - found_before);
+    (0..frame).filter(|&place| actual.heard(place)).for_each(|place| heard.set(place));
 
     // The paper's N11 / N1 is the share present before this round, so the tags just silenced come off it.
     let present = match singles {
         ENOUGH_SINGLES.. => before * singles_heard as f64 / singles as f64,
-        _ => tags_behind(heard().count(), frame),
+        _ => tags_behind(heard.count_ones(), frame),
     };
-    let shared_bits_heard = heard().filter(|&place| expected[place as usize] > 1).count();
+    let shared_bits_heard = heard.ones().filter(|&place| expected[place as usize] > 1).count();
+    search.rounds.push((seed, heard, found_before));
     search.present = (present - singles_heard as f64).max(shared_bits_heard as f64);
     if before - (search.unsettled.len() as f64) < LEAST_PROGRESS * before {
         search.set_load = None;
     }
     Step::shared("ismti-silence", encode::silence(&indicator), |group, _| respond(group, search))
+}
+
+/// Whether some bit was heard that no tag found present can have set, which a clean channel never allows.
+fn heard_unexplained(group: &Group<'_>, search: &Search) -> bool {
+    search.rounds.iter().any(|(seed, heard, found_before)| {
+        let mut explained = BitVec::zeros(heard.len());
+        for &candidate in &search.found[*found_before..] {
+            explained.set(group.batch.candidates.digests[candidate as usize].pick(*seed, 0, heard.len() as u32));
+        }
+        explained != *heard
+    })
 }
 
 #[cfg(test)]

@@ -4,27 +4,38 @@
 //! [`Exchange`] runs the chain for one batch. To add a protocol, write its first step and name it in [`Protocol`].
 
 mod aloha;
+mod auto;
+mod count;
 mod exchange;
 mod ismti;
+mod pilots;
+mod shortlist;
+mod sieve;
+mod sift;
 mod ssmti;
 mod step;
+mod sweep;
 
 use std::fmt;
 use std::str::FromStr;
 
-use rollcall_common::MAX_WIDTH;
+use rollcall_common::{BitVec, MAX_WIDTH};
 use serde::{Deserialize, Serialize};
 
 pub(crate) use exchange::{Action, Exchange};
-pub(crate) use step::{Batch, Candidates, Group, Hearing, Notes, Step};
+pub(crate) use step::{Batch, Candidates, Evidence, Group, Hearing, Notes, Step};
 
 /// A way to learn which tags are there.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Protocol {
-    /// The paper's SSMTI: gives every candidate a bit of its own, then listens once.
+    /// `sieve` that stays right when replies are lost, and reports unlisted tags.
     #[default]
+    Auto,
+    /// Sifts the list down to each reader's tags, then gives each a bit of its own.
+    Sieve,
+    /// The paper's SSMTI: gives every candidate a bit of its own, then listens once.
     Ssmti,
     /// The paper's ISMTI: rules out many absent tags with one clear bit.
     Ismti,
@@ -34,11 +45,13 @@ pub enum Protocol {
 
 impl Protocol {
     /// Every protocol.
-    pub const ALL: &[Self] = &[Self::Ssmti, Self::Ismti, Self::Inventory];
+    pub const ALL: &[Self] = &[Self::Auto, Self::Sieve, Self::Ssmti, Self::Ismti, Self::Inventory];
 
     /// The name in commands and results.
     pub fn name(self) -> &'static str {
         match self {
+            Self::Auto => "auto",
+            Self::Sieve => "sieve",
             Self::Ssmti => "ssmti",
             Self::Ismti => "ismti",
             Self::Inventory => "inventory",
@@ -46,12 +59,14 @@ impl Protocol {
     }
 
     /// Whether its verdicts hold only if no reply is lost and no unlisted tag answers.
-    pub fn assumes_clean_channel(self) -> bool {
-        matches!(self, Self::Ssmti | Self::Ismti)
+    pub(crate) fn assumes_clean_channel(self) -> bool {
+        matches!(self, Self::Sieve | Self::Ssmti | Self::Ismti)
     }
 
     fn start(self, group: &mut Group<'_>) -> Step {
         match self {
+            Self::Auto => auto::start(group),
+            Self::Sieve => sieve::start(group),
             Self::Ssmti => ssmti::start(group),
             Self::Ismti => ismti::start(group),
             Self::Inventory => group.split(|_, reader| aloha::start(reader)),
@@ -87,6 +102,8 @@ pub struct Tuning {
     pub load: Option<f64>,
     /// ISMTI's first estimate of the missing rate.
     pub assumed_missing_rate: f64,
+    /// Whether `auto` checks every tag's fingerprint from the start, without waiting for a sign of impostors.
+    pub thorough: bool,
 }
 
 impl Tuning {
@@ -100,7 +117,7 @@ impl Tuning {
 
 impl Default for Tuning {
     fn default() -> Self {
-        Self { string_length: MAX_WIDTH, load: None, assumed_missing_rate: 0.5 }
+        Self { string_length: MAX_WIDTH, load: None, assumed_missing_rate: 0.5, thorough: false }
     }
 }
 
@@ -110,11 +127,25 @@ const LEAST_PROGRESS: f64 = 0.02;
 
 /// The x in `low..high` at which `f`, which rises and then falls, is largest.
 fn peak(mut low: f64, mut high: f64, f: impl Fn(f64) -> f64) -> f64 {
-    for _ in 0..48 {
+    for _ in 0..32 {
         let third = (high - low) / 3.0;
         if f(low + third) < f(high - third) { low += third } else { high -= third }
     }
     (low + high) / 2.0
+}
+
+/// The set bits in each string of a reply.
+fn ones_in_each_string(heard: &BitVec, width: u8) -> Vec<u32> {
+    (0..heard.len() as u32).step_by(width.into()).map(|start| heard.count_ones_in(start, width)).collect()
+}
+
+/// The strings that hold just one bit though the reply's strings hold 29 or more on average. Chance does that to one
+/// string in 10¹¹ at most; capture does it every time.
+fn captured_strings(heard: &BitVec, width: u8) -> Vec<u32> {
+    if heard.count_ones() < 29 * heard.len().div_ceil(width.into()) {
+        return Vec::new();
+    }
+    (0..).zip(ones_in_each_string(heard, width)).filter(|&(_, ones)| ones == 1).map(|(string, _)| string).collect()
 }
 
 /// How many tags set `ones` of a frame's `bits`, by linear counting. A full frame counts as having half a clear bit.

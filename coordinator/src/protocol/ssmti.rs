@@ -3,7 +3,7 @@
 use rollcall_common::encode::{self, Mark};
 use rollcall_common::{MAX_FRAME_BITS, Strings};
 
-use super::{Group, LEAST_PROGRESS, Step};
+use super::{Group, Hearing, LEAST_PROGRESS, Step, captured_strings};
 
 /// The load at which a vector numbers the most tags for its length.
 const BEST_LOAD: f64 = 1.5;
@@ -78,6 +78,9 @@ fn verify(group: &mut Group<'_>, numbered: Vec<u32>) -> Step {
         for (place, &candidate) in (0..).zip(&numbered) {
             group.settle(&merged, place, candidate);
         }
+        // The last string may have only one number in it.
+        let captured = |reply: &Hearing| captured_strings(&reply.strings, strings.width).first().copied();
+        group.own().evidence.loss |= replies.iter().filter_map(captured).any(|string| string + 1 < strings.count);
         Step::Done
     })
 }

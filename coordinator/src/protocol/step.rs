@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 use rollcall_common::encode::Encoded;
 use rollcall_common::hash::Digest;
-use rollcall_common::{BitVec, Epc};
+use rollcall_common::{BitVec, Epc, Timing};
 
 use super::{Protocol, Tuning};
 
@@ -21,12 +21,15 @@ pub(crate) struct Candidates {
 pub(crate) struct Batch {
     pub protocol: Protocol,
     pub tuning: Tuning,
+    pub timing: Timing,
     pub candidates: std::sync::Arc<Candidates>,
     pub epoch: u64,
     pub key: u32,
     pub first_seed: u16,
     /// Whether some tags may answer only ID reads.
     pub plain_tags: bool,
+    /// Whether `auto` is to check every fingerprint, because it was asked to or earlier batches gave it cause.
+    pub wary: bool,
 }
 
 /// What one reader heard in one round. Its shape has been checked against the command.
@@ -42,6 +45,8 @@ pub(crate) struct Hearing {
 pub(crate) struct Evidence {
     /// Some tag answered that was not a candidate at that reader.
     pub impostor: bool,
+    /// Some reply was not heard.
+    pub loss: bool,
 }
 
 /// What one reader has learnt in its turn.
@@ -52,6 +57,12 @@ pub(crate) struct Notes {
     /// The IDs that it read. These tags are silent too.
     pub read: Vec<Epc>,
     pub evidence: Evidence,
+    /// Whether it ruled candidates out by sifting, which a lost reply does wrongly.
+    pub sifted: bool,
+    /// Whether `auto` took `found` on trust, with fingerprints too short to be sure by, or none.
+    pub unchecked: bool,
+    /// Whether `auto` has cause to doubt the channel at this reader.
+    pub(super) wary: bool,
     pub(super) next_seed: u16,
 }
 

@@ -98,9 +98,9 @@ impl World {
         lock(&self.fields).overlaps
     }
 
-    /// Calls `each` for every tag in reach of a reader, by the reader's index.
-    pub fn for_each_in_reach(&self, reader: usize, each: impl FnMut(&Epc)) {
-        lock(&self.tags).in_reach(reader).for_each(each);
+    /// Shows `look` the tags that some reader reaches.
+    pub(crate) fn with_reachable<T>(&self, look: impl FnOnce(Vec<&Epc>) -> T) -> T {
+        look(lock(&self.tags).reachable())
     }
 
     /// Runs a round, and gives what the reader heard and how long to pace it for.

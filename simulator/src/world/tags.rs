@@ -45,8 +45,11 @@ impl Tags {
         Self { placed, registers, reach }
     }
 
-    pub fn in_reach(&self, reader: usize) -> impl Iterator<Item = &Epc> {
-        self.reach.get(reader).into_iter().flatten().map(|&tag| &self.placed[tag as usize].epc)
+    /// The tags that some reader reaches.
+    pub fn reachable(&self) -> Vec<&Epc> {
+        let mut reached = vec![false; self.placed.len()];
+        self.reach.iter().flatten().for_each(|&tag| reached[tag as usize] = true);
+        self.placed.iter().zip(reached).filter_map(|(tag, reached)| reached.then_some(&tag.epc)).collect()
     }
 
     /// Sends a command to the tags in reach of `reader`, which stands at `from`. Those near a jammer understand nothing.

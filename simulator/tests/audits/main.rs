@@ -1,5 +1,7 @@
 //! Whole audits of simulated worlds. Every test is seeded, and asserts computed air time rather than wall time.
 
+mod air_time;
+mod dirty;
 mod exactness;
 mod paper;
 mod scheduling;

@@ -1,0 +1,87 @@
+//! `auto`: `sieve` that stays right when replies are lost and unlisted tags answer.
+//!
+//! An impostor is a tag that answers without being in its reader's table: an unlisted tag, or a listed one that a lost
+//! reply sifted out. It may hide a missing tag, or be silenced under another's name. So tags fall silent only when
+//! acknowledged, fingerprints are checked first wherever there is a sign of impostors, and a sweep reads the IDs of all
+//! that are left. If a sign comes after some tags were acknowledged unchecked, the audit runs its pass again.
+
+use std::sync::Arc;
+
+use rollcall_common::encode;
+
+use super::pilots::Table;
+use super::sift::{self, Sequel, Sifted};
+use super::{Group, Step, sieve, sweep};
+
+/// Up to this many tags, reading their IDs is quicker than sifting for them.
+const FEW_TAGS: f64 = 10.0;
+/// What one more false candidate adds to the acknowledgement.
+const ACKNOWLEDGE_BITS: f64 = 1.0;
+/// An impostor passes a full check once in a million times.
+const FULL_CHECK_BITS: u8 = 20;
+/// With no sign of impostors there can be only a few, and this many bits are enough to be sure of them.
+const SURE_BITS: u8 = 12;
+/// With no sign of impostors a reader still spends this many bits, 0.1 s, on fingerprints. In a small field that
+/// catches a lone stranger, which would leave no other sign.
+const SPARE_BITS: usize = 4000;
+/// Shorter fingerprints are not worth the list and the second reply that go with them.
+const LEAST_BITS: u8 = 5;
+/// A longer check would not fit one message, so such a field is read by ID.
+const MOST_CHECKED: usize = 4_000_000;
+
+pub(super) fn start(group: &mut Group<'_>) -> Step {
+    sift::start(group, Sequel { few_tags: FEW_TAGS, later_bits: ACKNOWLEDGE_BITS, then: after_sifting })
+}
+
+fn after_sifting(group: &mut Group<'_>, sifted: Sifted) -> Step {
+    // The readers have shared every round so far, so what one has seen may guide them all.
+    let wary = group.batch.wary || group.notes.iter().any(|notes| notes.evidence.impostor);
+    group.notes.iter_mut().for_each(|notes| notes.wary = wary);
+    if let Sifted::Few(tags) = sifted {
+        return group.split(|seat, reader| sweep::read_all(reader, tags[seat]));
+    }
+    sieve::with_tables(group, sifted, false, |reader, table| match table {
+        Some(table) => place(table),
+        None => sweep::after(reader, None),
+    })
+}
+
+fn place(table: Arc<Table>) -> Step {
+    Step::alone("place", table.command.clone(), move |reader, reply| {
+        let (heard, stray) = table.heard(&reply.strings);
+        reader.own().evidence.impostor |= stray;
+        reader.own().wary |= stray;
+        if heard.is_empty() || heard.len() > MOST_CHECKED {
+            return sweep::after(reader, Some(table));
+        }
+        let bits =
+            if reader.own().wary { FULL_CHECK_BITS } else { (SPARE_BITS / heard.len()).min(SURE_BITS.into()) as u8 };
+        reader.own().unchecked = bits < SURE_BITS;
+        if bits >= LEAST_BITS {
+            return check(reader, table, heard, bits);
+        }
+        let unheard = table.placed.iter().map(|&(place, _)| place).filter(|&place| !reply.strings.get(place)).collect();
+        acknowledge(reader, table, heard, unheard)
+    })
+}
+
+/// Asks each heard bit's tag to reply again, if it has the fingerprint of that bit's candidate.
+fn check(reader: &mut Group<'_>, table: Arc<Table>, heard: Vec<(u32, u32)>, bits: u8) -> Step {
+    let (seed, digests) = (reader.seed(), &reader.batch.candidates.digests);
+    let places: Vec<_> = heard.iter().map(|&(place, _)| place).collect();
+    let print = |rank: usize| digests[heard[rank].1 as usize].fingerprint(seed, bits);
+    Step::alone("check", encode::check(seed, &places, bits, print), move |reader, reply| {
+        let ranked = (0..).zip(heard.into_iter().map(|(_, candidate)| candidate));
+        let (matched, unheard): (Vec<_>, Vec<_>) = ranked.partition(|&(rank, _)| reply.strings.get(rank));
+        acknowledge(reader, table, matched, unheard.into_iter().map(|(rank, _)| rank).collect())
+    })
+}
+
+/// Silences the tags that were heard, by listing their places or those of the others, whichever is shorter.
+fn acknowledge(reader: &mut Group<'_>, table: Arc<Table>, heard: Vec<(u32, u32)>, unheard: Vec<u32>) -> Step {
+    let (places, found): (Vec<_>, Vec<_>) = heard.into_iter().unzip();
+    reader.own().found = found;
+    let (listing, sparing) = (encode::acknowledge(&places, false), encode::acknowledge(&unheard, true));
+    let command = std::cmp::min_by_key(listing, sparing, |command| command.cost().payload_bits);
+    Step::alone("acknowledge", command, |reader, _| sweep::after(reader, Some(table)))
+}

@@ -1,0 +1,81 @@
+//! Turns a batch's sifting frames into a shortlist of candidates for each reader.
+
+use rayon::prelude::*;
+use rollcall_common::BitVec;
+use rollcall_common::hash::Digest;
+
+use super::Group;
+
+/// Candidates are shared out between threads in runs of this many.
+const CHUNK: usize = 16_384;
+
+/// One frame, as each reader of the batch heard it.
+pub(super) struct Frame {
+    pub seed: u16,
+    pub lane: u32,
+    pub bits: u32,
+    pub heard: Vec<BitVec>,
+}
+
+impl Frame {
+    #[inline]
+    fn place(&self, digest: Digest) -> u32 {
+        digest.pick(self.seed, self.lane, self.bits)
+    }
+}
+
+/// For each reader, the candidates whose bit it heard in every frame. Notes any reply that none of them explains.
+pub(super) fn draw_up(group: &mut Group<'_>, frames: &[Frame]) -> Vec<Vec<u32>> {
+    let digests = &group.batch.candidates.digests[..];
+    let mut lists = vec![Vec::new(); group.notes.len()];
+    for (first, lists) in (0..).step_by(1024).zip(lists.chunks_mut(1024)) {
+        match lists.len().div_ceil(64) {
+            1 => survivors::<1>(digests, frames, first, lists),
+            2 => survivors::<2>(digests, frames, first, lists),
+            3..=4 => survivors::<4>(digests, frames, first, lists),
+            5..=8 => survivors::<8>(digests, frames, first, lists),
+            _ => survivors::<16>(digests, frames, first, lists),
+        }
+    }
+    group.notes.par_iter_mut().zip(&lists).enumerate().for_each(|(seat, (notes, list))| {
+        let listed: Vec<_> = list.iter().map(|&candidate| digests[candidate as usize]).collect();
+        notes.sifted = true;
+        notes.evidence.impostor |= frames.iter().any(|frame| {
+            let mut explained = BitVec::zeros(frame.bits as usize);
+            listed.iter().for_each(|&digest| explained.set(frame.place(digest)));
+            explained != frame.heard[seat]
+        });
+    });
+    lists
+}
+
+/// Fills the lists of up to `64 * WORDS` readers, from seat `first` on, by ANDing a mask of readers for each frame.
+fn survivors<const WORDS: usize>(digests: &[Digest], frames: &[Frame], first: usize, lists: &mut [Vec<u32>]) {
+    let readers = lists.len();
+    let masks_of = |frame: &Frame| {
+        let mut masks = vec![[0u64; WORDS]; frame.bits as usize];
+        for (reader, heard) in frame.heard[first..first + readers].iter().enumerate() {
+            heard.ones().for_each(|place| masks[place as usize][reader / 64] |= 1 << (reader % 64));
+        }
+        masks
+    };
+    let masks: Vec<_> = frames.par_iter().map(masks_of).collect();
+    let in_chunk = |(chunk, digests): (usize, &[Digest])| {
+        let mut found = Vec::new();
+        for (candidate, &digest) in ((chunk * CHUNK) as u32..).zip(digests) {
+            let mut alive = [u64::MAX; WORDS];
+            for (frame, masks) in frames.iter().zip(&masks) {
+                alive.iter_mut().zip(&masks[frame.place(digest) as usize]).for_each(|(word, mask)| *word &= mask);
+            }
+            for (base, mut word) in (0..).step_by(64).zip(alive) {
+                while word != 0 {
+                    found.push((base + word.trailing_zeros(), candidate));
+                    word &= word - 1;
+                }
+            }
+        }
+        found
+    };
+    let found: Vec<_> = digests.par_chunks(CHUNK).enumerate().map(in_chunk).collect();
+    found.into_iter().flatten().for_each(|(reader, candidate)| lists[reader as usize].push(candidate));
+}

@@ -1,0 +1,120 @@
+//! Ends a turn of `auto`: reads the IDs of the programmable tags that are still awake, until the field is silent.
+//!
+//! Tags first reserve slots by setting bits, and only reserved slots are run. That takes 1.2 ID slots a tag where
+//! Aloha takes 2.7.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use rollcall_common::hash::Digest;
+use rollcall_common::{MAX_ID_SLOTS, Strings, encode};
+
+use super::aloha::{ENDLESS_COLLISIONS, FRUITLESS_FRAMES};
+use super::pilots::Table;
+use super::{Group, Step, count, tags_behind};
+
+/// A longer frame costs more than the collisions that it avoids.
+const BITS_PER_TAG: f64 = 7.0;
+const SHORTEST_FRAME: usize = 48;
+/// A frame fuller than this is too small to call from, and only measures the field.
+const TOO_FULL: f64 = 0.4;
+/// Each awake tag answers in every slot of a probe. At 25% loss, all of these miss a tag once in 16 million times.
+const LEAST_PROBE_SLOTS: f64 = 12.0;
+const MOST_PROBE_SLOTS: f64 = 2000.0;
+/// Once there is cause for doubt, the probe grows to keep the chance of missing a tag under this.
+const MISSED_TAG: f64 = 1e-7;
+
+#[derive(Default)]
+struct Sweep {
+    /// Whether the field should have been silent, and the table that the reader sent to make it so.
+    leftovers: bool,
+    table: Option<Arc<Table>>,
+    /// Replies that were certain to be sent, and how many of them were not heard.
+    sent: f64,
+    lost: f64,
+    fruitless: u32,
+}
+
+/// Sweeps a field that should be silent by now. Any tag in it shows a lost reply, or an impostor.
+pub(super) fn after(reader: &mut Group<'_>, table: Option<Arc<Table>>) -> Step {
+    Sweep { leftovers: true, table, ..Sweep::default() }.probe(reader)
+}
+
+/// Reads a field of about `tags` tags.
+pub(super) fn read_all(reader: &mut Group<'_>, tags: f64) -> Step {
+    let sweep = Sweep::default();
+    if tags > 0.0 { sweep.reserve(reader, tags) } else { sweep.probe(reader) }
+}
+
+impl Sweep {
+    /// Asks whether anyone is awake.
+    fn probe(mut self, reader: &mut Group<'_>) -> Step {
+        // The guess errs high while there is little to go on.
+        let doubt = self.lost > 0.0 || reader.own().wary;
+        let loss = if doubt { (self.lost + 5.0) / (self.sent + 6.0) } else { 0.0 };
+        let slots = (MISSED_TAG.ln() / loss.ln()).clamp(LEAST_PROBE_SLOTS, MOST_PROBE_SLOTS) as u32;
+        let command = encode::count(reader.seed(), Strings { count: slots, width: 1 });
+        Step::alone("probe", command, move |reader, reply| match reply.strings.count_ones() {
+            0 => self.finish(reader),
+            heard => {
+                self.tally(slots as usize, heard);
+                Step::alone("count", encode::count(reader.seed(), count::strings(2)), |reader, reply| {
+                    self.reserve(reader, count::estimate(&reply.strings))
+                })
+            }
+        })
+    }
+
+    fn reserve(mut self, reader: &mut Group<'_>, tags: f64) -> Step {
+        self.fruitless += 1;
+        if self.fruitless > FRUITLESS_FRAMES {
+            return Step::GiveUp(ENDLESS_COLLISIONS);
+        }
+        let strings = Strings::fitting(((tags * BITS_PER_TAG) as usize).max(SHORTEST_FRAME));
+        Step::alone("reserve", encode::frame(reader.seed(), strings, 1), move |reader, reply| {
+            let places: Vec<_> = reply.strings.ones().collect();
+            if places.len() as f64 > TOO_FULL * f64::from(strings.bits()) {
+                self.reserve(reader, tags_behind(places.len(), strings.bits()))
+            } else {
+                self.call(reader, places, 0.0)
+            }
+        })
+    }
+
+    /// Runs an ID slot for each of `places`. About `left` tags have been called in vain so far.
+    fn call(mut self, reader: &mut Group<'_>, mut places: Vec<u32>, left: f64) -> Step {
+        if places.is_empty() {
+            return if left > 0.0 { self.reserve(reader, left) } else { self.probe(reader) };
+        }
+        let now = places.split_off(places.len().saturating_sub(MAX_ID_SLOTS as usize));
+        Step::alone("id-call", encode::call(&now), move |reader, mut reply| {
+            let answered = reply.epcs.len() + reply.collisions as usize;
+            self.tally(now.len(), answered);
+            if !reply.epcs.is_empty() {
+                self.fruitless = 0;
+            }
+            reader.own().read.append(&mut reply.epcs);
+            // For each tag unheard here, about one more was unheard when it reserved.
+            self.call(reader, places, left + 2.1 * f64::from(reply.collisions) + 2.0 * (now.len() - answered) as f64)
+        })
+    }
+
+    fn tally(&mut self, sent: usize, heard: usize) {
+        self.sent += sent as f64;
+        self.lost += (sent - heard) as f64;
+    }
+
+    fn finish(self, reader: &mut Group<'_>) -> Step {
+        let (batch, notes) = (reader.batch, &mut reader.notes[0]);
+        notes.evidence.loss |= self.lost > 0.0;
+        if self.leftovers && !notes.read.is_empty() {
+            let mut strangers: BTreeSet<_> =
+                notes.read.iter().map(|epc| Digest::new(batch.key, epc.as_bytes())).collect();
+            for &(_, candidate) in self.table.iter().flat_map(|table| &table.placed) {
+                notes.evidence.loss |= strangers.remove(&batch.candidates.digests[candidate as usize]);
+            }
+            notes.evidence.impostor |= !strangers.is_empty();
+        }
+        Step::Done
+    }
+}
