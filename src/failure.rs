@@ -2,7 +2,10 @@
 
 use std::{fmt, io};
 
+use rollcall_coordinator::access::PortError;
+use rollcall_coordinator::grpc::ClientError;
 use rollcall_coordinator::input::InputError;
+use rollcall_coordinator::store::StoreError;
 use rollcall_proto::transport::AddressError;
 
 /// A command that did its work.
@@ -51,6 +54,25 @@ impl From<InputError> for Failure {
 impl From<AddressError> for Failure {
     fn from(error: AddressError) -> Self {
         Self::bad_input(error)
+    }
+}
+
+impl From<ClientError> for Failure {
+    fn from(error: ClientError) -> Self {
+        if matches!(error, ClientError::BadRequest(_)) { Self::bad_input(error) } else { Self::failed(error) }
+    }
+}
+
+impl From<PortError> for Failure {
+    fn from(error: PortError) -> Self {
+        if matches!(error, PortError::Exposed(..)) { Self::bad_input(error) } else { Self::failed(error) }
+    }
+}
+
+impl From<StoreError> for Failure {
+    fn from(error: StoreError) -> Self {
+        let wrong_path = matches!(error, StoreError::Foreign(_) | StoreError::Exists(_));
+        if wrong_path { Self::bad_input(error) } else { Self::failed(error) }
     }
 }
 

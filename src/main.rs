@@ -32,7 +32,7 @@ fn run(cli: args::Cli) -> Result<Ending, Failure> {
     logging::start(&settings, cli.command.is_service())?;
     // Each agent needs a socket or two, and the usual soft limit is 1,024.
     let _ = rlimit::increase_nofile_limit(65_536);
-    let runtime = tokio::runtime::Builder::new_multi_thread().enable_all().max_blocking_threads(16).build();
+    let runtime = tokio::runtime::Builder::new_multi_thread().enable_all().max_blocking_threads(32).build();
     let runtime = runtime.map_err(|error| Failure::failed(format!("cannot start: {error}")))?;
     let ending = runtime.block_on(commands::run(cli.command, settings));
     runtime.shutdown_background();

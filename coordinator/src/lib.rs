@@ -1,8 +1,10 @@
 //! Plans a facility's batches, runs audits over its agents and reaches verdicts.
 //!
 //! A [`facility::Facility`] gives a [`plan::Plan`]. Agents link to a [`hub::Hub`], and [`audit::run`] takes an
-//! [`inventory::Inventory`] through them to an [`audit::Outcome`].
+//! [`inventory::Inventory`] through them to an [`audit::Outcome`]. A [`service::Server`] does that for months, with a
+//! store, and a [`grpc::Client`] talks to it.
 
+pub mod access;
 pub mod audit;
 pub mod export;
 pub mod facility;
@@ -11,8 +13,20 @@ pub mod hub;
 pub mod input;
 pub mod inventory;
 pub mod plan;
+mod private;
 pub mod protocol;
 pub mod report;
+pub mod service;
+pub mod store;
+pub mod time;
+mod web;
+
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+/// Locks a mutex, whatever became of an earlier holder.
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
 
 /// Runs long computing or blocking I/O off the async threads.
 async fn offload<T: Send + 'static>(work: impl FnOnce() -> T + Send + 'static) -> T {

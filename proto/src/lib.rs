@@ -8,6 +8,9 @@ pub mod v1 {
     tonic::include_proto!("rollcall.v1");
 }
 
+/// The `.proto` files as an encoded `FileDescriptorSet`, for reflection.
+pub const DESCRIPTORS: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/descriptors.bin"));
+
 /// The version of the agent link that this release speaks.
 pub const LINK_VERSION: u32 = 1;
 

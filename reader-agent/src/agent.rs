@@ -5,6 +5,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use async_trait::async_trait;
+use rollcall_proto::transport::Connection;
 use rollcall_proto::v1::agents_client::AgentsClient;
 use rollcall_proto::v1::{FromAgent, ToAgent};
 use rollcall_proto::{MAX_MESSAGE_BYTES, transport};
@@ -12,7 +13,7 @@ use tokio::sync::mpsc::UnboundedReceiver;
 use tokio_stream::wrappers::UnboundedReceiverStream;
 use tokio_stream::{Stream, StreamExt};
 use tokio_util::sync::CancellationToken;
-use tonic::transport::Channel;
+
 use tonic::{Code, Status};
 use tracing::{Instrument, debug, error_span, warn};
 
@@ -46,12 +47,12 @@ pub trait Dial: Send + Sync + 'static {
 
 /// Reaches the coordinator through its `Agents` service.
 #[derive(Debug, Clone)]
-pub struct GrpcDial(AgentsClient<Channel>);
+pub struct GrpcDial(AgentsClient<Connection>);
 
 impl GrpcDial {
-    /// Any number of agents may share the channel.
-    pub fn new(channel: Channel) -> Self {
-        Self(AgentsClient::new(channel).max_decoding_message_size(MAX_MESSAGE_BYTES))
+    /// Any number of agents may share the connection.
+    pub fn new(connection: Connection) -> Self {
+        Self(AgentsClient::new(connection).max_decoding_message_size(MAX_MESSAGE_BYTES))
     }
 }
 

@@ -1,10 +1,11 @@
 //! A radio behind the `Radio` service: a served world, or a software-defined radio.
 
 use async_trait::async_trait;
+use rollcall_proto::transport::Connection;
 use rollcall_proto::v1::radio_client::RadioClient;
 use rollcall_proto::v1::{self, Lease, RadioInfo, Reply, Round, Stamp};
 use rollcall_proto::{MAX_MESSAGE_BYTES, transport};
-use tonic::transport::Channel;
+
 use tonic::{Code, Response, Status};
 
 use crate::{Radio, RadioError};
@@ -12,14 +13,17 @@ use crate::{Radio, RadioError};
 /// One reader of a `Radio` service.
 #[derive(Debug, Clone)]
 pub struct GrpcRadio {
-    client: RadioClient<Channel>,
+    client: RadioClient<Connection>,
     reader: String,
 }
 
 impl GrpcRadio {
-    /// The radio that the service at the end of `channel` knows as `reader`.
-    pub fn new(channel: Channel, reader: &str) -> Self {
-        Self { client: RadioClient::new(channel).max_decoding_message_size(MAX_MESSAGE_BYTES), reader: reader.into() }
+    /// The radio that the service at the end of `connection` knows as `reader`.
+    pub fn new(connection: Connection, reader: &str) -> Self {
+        Self {
+            client: RadioClient::new(connection).max_decoding_message_size(MAX_MESSAGE_BYTES),
+            reader: reader.into(),
+        }
     }
 }
 

@@ -8,13 +8,14 @@ use std::time::Duration;
 
 use async_trait::async_trait;
 use rollcall_agent::{Agent, Dial, Downlink, GrpcDial, GrpcRadio, LinkError};
+use rollcall_coordinator::access::{Gate, Port};
 use rollcall_coordinator::audit::{self, Outcome, Request};
 use rollcall_coordinator::facility::Facility;
 use rollcall_coordinator::grpc::serve_agents;
 use rollcall_coordinator::hub::{Hub, Patience};
 use rollcall_proto::transport;
 use rollcall_proto::v1::{FromAgent, from_agent};
-use tokio::net::TcpListener;
+
 use tokio::process::{Child, Command};
 use tokio::sync::mpsc::UnboundedReceiver;
 use tokio::task::JoinSet;
@@ -46,7 +47,7 @@ pub struct Cluster {
     hub: Arc<Hub>,
     stop: CancellationToken,
     agents: JoinSet<Result<(), LinkError>>,
-    servers: JoinSet<Result<(), tonic::transport::Error>>,
+    servers: JoinSet<()>,
     children: Vec<Child>,
 }
 
@@ -70,14 +71,12 @@ impl Cluster {
             return Ok(cluster);
         }
 
-        let (for_agents, for_radios) =
-            (TcpListener::bind("127.0.0.1:0").await?, TcpListener::bind("127.0.0.1:0").await?);
-        let coordinator = format!("http://{}", for_agents.local_addr()?);
-        let radio = format!("grpc://{}", for_radios.local_addr()?);
+        let (for_agents, for_radios) = (Port::local().await?, Port::local().await?);
+        let (coordinator, radio) = (for_agents.url("http"), for_radios.url("grpc"));
         cluster.servers.spawn(serve_agents(hub, for_agents));
-        cluster.servers.spawn(serve_world(world, for_radios));
+        cluster.servers.spawn(serve_world(world, for_radios, Gate::open()));
         for readers in readers.chunks(AGENTS_PER_CONNECTION) {
-            let dial = |url| transport::dial(url).map_err(io::Error::other);
+            let dial = |url| transport::dial(url, &transport::Credentials::default()).map_err(io::Error::other);
             let (to_coordinator, to_world) = (GrpcDial::new(dial(&coordinator)?), dial(&radio)?);
             for id in readers.iter().map(|id| id.as_str()) {
                 match &wiring {

@@ -13,8 +13,8 @@ pub async fn run(args: &args::Agent, settings: &Settings) -> Result<(), Failure>
     let (Some(reader), Some(radio)) = (&settings.reader, &settings.radio) else {
         return Err(Failure::bad_input("an agent needs a reader and its radio; give --reader ID and --radio URL"));
     };
-    let radio = Arc::new(GrpcRadio::new(transport::dial(radio)?, reader));
-    let coordinator = GrpcDial::new(transport::dial(&settings.coordinator)?);
+    let radio = Arc::new(GrpcRadio::new(transport::dial(radio, &settings.radio_credentials()?)?, reader));
+    let coordinator = GrpcDial::new(transport::dial(&settings.coordinator, &settings.coordinator_credentials()?)?);
     let stop = signals::stop_on_signal()?;
     if args.until_stdin_closes {
         signals::stop_with_stdin(stop.clone());

@@ -40,7 +40,7 @@ pub async fn run(args: &args::Simulate, settings: &Settings) -> Result<Ending, F
     if let Some((path, file)) = trace {
         write_trace(file, &outcome.trace).map_err(|error| Failure::failed(format!("{}: {error}", path.display())))?;
     }
-    let report = Report::new(&outcome, &site.facility, &site.inventory, &args.output.verdicts());
+    let report = Report::new(&outcome, &site.facility, site.inventory.clone());
     print::audit(&report, Some(&truth), &args.output)
 }
 
@@ -64,7 +64,7 @@ fn scenario(args: &args::Site, seed: u64, warnings: &mut Vec<String>) -> Result<
     };
     let inventory = match &args.inventory {
         Some(path) => {
-            let list = inventory::read(path)?;
+            let list = inventory::read(path, &inventory::ReadOptions::default())?;
             warnings.extend(list.warnings);
             list.inventory
         }

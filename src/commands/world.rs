@@ -1,5 +1,6 @@
 //! `rollcall world`.
 
+use rollcall_coordinator::access::Port;
 use rollcall_coordinator::facility::Facility;
 use rollcall_coordinator::inventory::read_placements;
 use rollcall_simulator::{World, serve_world};
@@ -14,9 +15,10 @@ pub async fn run(args: &args::World, settings: &Settings) -> Result<(), Failure>
     logging::warn_all(&placements.warnings);
     let tags = placements.tags.len();
     let world = World::new(&facility, placements.tags, settings.channel(args.paced))?;
-    let (listener, stop) = (super::listen(args.listen).await?, signals::stop_on_signal()?);
-    info!(tags, "serving the world on grpc://{}", listener.local_addr()?);
-    stop.run_until_cancelled(serve_world(world.clone(), listener)).await.transpose().map_err(Failure::failed)?;
+    let security = settings.world_security()?;
+    let (port, stop) = (Port::bind(args.listen, &security).await?, signals::stop_on_signal()?);
+    info!(tags, "serving the world on {}", port.url("grpc"));
+    stop.run_until_cancelled(serve_world(world.clone(), port, security.gate)).await;
     info!(overlaps = world.overlaps(), "stopped");
     Ok(())
 }

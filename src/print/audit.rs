@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use rollcall_coordinator::export::{self, Json};
-use rollcall_coordinator::report::{Report, Summary, Verdict};
+use rollcall_coordinator::report::{Filter, Report, Summary, Verdict};
 use rollcall_simulator::Truth;
 use serde::Serialize;
 
@@ -26,18 +26,18 @@ struct WithTruth<'a> {
 
 /// Prints a report, with how it compares with the simulated world if there is one.
 pub fn audit(report: &Report, truth: Option<&Truth>, output: &AuditOutput) -> Result<Ending, Failure> {
-    let summary = &report.summary;
+    let (summary, filter) = (&report.summary, output.filter());
     logging::warn_all(summary.warnings.iter().map(|warning| plain(warning)));
     if output.format != Format::Table {
         logging::warn_all(gaps(summary).map(|gap| format!("partial audit: {gap}")));
     }
     let printed = to_stdout(|out| match output.format {
-        Format::Json => json(out, &WithTruth { report: Json::new(report), truth }),
-        Format::Csv => export::write_csv(report, out),
+        Format::Json => json(out, &WithTruth { report: Json::new(report, &filter), truth }),
+        Format::Csv => export::write_csv(report, &filter, out),
         Format::Table => {
             let rows = if output.in_full() { usize::MAX } else { ROWS };
-            report.verdicts.iter().try_for_each(|&verdict| tags(out, report, verdict, rows))?;
-            overview(out, summary)?;
+            filter.verdicts.iter().try_for_each(|&verdict| tags(out, report, &filter, verdict, rows))?;
+            overview(out, report)?;
             truth.map_or(Ok(()), |truth| marks(out, truth))
         }
     });
@@ -47,19 +47,19 @@ pub fn audit(report: &Report, truth: Option<&Truth>, output: &AuditOutput) -> Re
     }
 }
 
-fn tags(out: &mut dyn Write, report: &Report, verdict: Verdict, rows: usize) -> io::Result<()> {
-    let tags: Vec<_> = report.tags.iter().filter(|tag| tag.verdict == verdict).collect();
+fn tags(out: &mut dyn Write, report: &Report, filter: &Filter, verdict: Verdict, rows: usize) -> io::Result<()> {
+    let tags: Vec<_> = report.tags(filter).filter(|tag| tag.verdict == verdict).collect();
     if tags.is_empty() {
         return Ok(());
     }
     let heard = if matches!(verdict, Verdict::Present | Verdict::Unexpected) { "heard by" } else { "last heard by" };
     let title = format!("{verdict} EPC");
-    let mut table =
-        Table::new([&*title].into_iter().chain(report.columns.iter().map(|it| &**it)).chain([heard, "zone"]));
+    let columns = report.columns().iter().map(String::as_str);
+    let mut table = Table::new([&*title].into_iter().chain(columns).chain([heard, "zone", "missing since"]));
     for tag in tags.iter().take(rows) {
-        let values = (0..report.columns.len()).map(|column| tag.values.get(column).map_or("", String::as_str));
-        let place = [tag.reader.as_ref().map_or("", |id| id.as_str()), tag.zone.as_deref().unwrap_or("")];
-        table.row([&*tag.epc.to_string()].into_iter().chain(values).chain(place));
+        let since = tag.missing_since.map(|since| since.plain()).unwrap_or_default();
+        let past = [tag.reader.unwrap_or(""), tag.zone.unwrap_or(""), &since];
+        table.row([&*tag.epc.to_string()].into_iter().chain(tag.cells(report.columns().len())).chain(past));
     }
     table.write(out)?;
     if tags.len() > rows {
@@ -69,9 +69,10 @@ fn tags(out: &mut dyn Write, report: &Report, verdict: Verdict, rows: usize) -> 
 }
 
 /// The totals come last, where they stay on the screen.
-fn overview(out: &mut dyn Write, summary: &Summary) -> io::Result<()> {
+fn overview(out: &mut dyn Write, Report { run, summary, .. }: &Report) -> io::Result<()> {
     let (counts, state) = (summary.counts, if summary.complete { "complete" } else { "PARTIAL" });
     writeln!(out, "{}: {state} audit by {}", plain(&summary.facility), plain(&summary.protocol))?;
+    run.iter().try_for_each(|run| writeln!(out, "  Audit     {}, started {}", run.id, run.started.plain()))?;
     let tally = [
         (counts.present, Verdict::Present),
         (counts.missing, Verdict::Missing),

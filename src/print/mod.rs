@@ -1,6 +1,7 @@
 //! Results, on standard output or in a file.
 
 mod audit;
+mod lists;
 mod plan;
 mod table;
 
@@ -12,6 +13,7 @@ use serde::Serialize;
 
 use crate::failure::Failure;
 pub use audit::audit;
+pub use lists::{audit_state, audits, imported, inventory, readers, tag, tokens};
 pub use plan::plan;
 
 /// Runs `print` on buffered standard output.
@@ -19,6 +21,10 @@ pub fn to_stdout(print: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result
     let mut out = BufWriter::with_capacity(1 << 16, io::stdout().lock());
     print(&mut out)?;
     Ok(out.flush()?)
+}
+
+pub fn line(text: std::fmt::Arguments<'_>) -> Result<(), Failure> {
+    to_stdout(|out| writeln!(out, "{text}"))
 }
 
 /// Creates a file for output, unless it is one of the command's `inputs`.

@@ -1,7 +1,8 @@
-//! Aligned columns for a terminal.
+//! Rows and columns, aligned for a terminal or as CSV.
 
 use std::io::{self, Write};
 
+use rollcall_coordinator::export::CsvWriter;
 use unicode_width::UnicodeWidthStr;
 
 /// Users' text with nothing in it that a terminal would obey.
@@ -19,11 +20,17 @@ pub struct Table {
 
 impl Table {
     pub fn new<'a>(header: impl IntoIterator<Item = &'a str>) -> Self {
-        Self { rows: vec![header.into_iter().map(|name| plain(name).to_uppercase()).collect()] }
+        Self { rows: vec![header.into_iter().map(String::from).collect()] }
     }
 
     pub fn row(&mut self, cells: impl IntoIterator<Item = impl AsRef<str>>) {
-        self.rows.push(cells.into_iter().map(|cell| plain(cell.as_ref())).collect());
+        self.rows.push(cells.into_iter().map(|cell| cell.as_ref().into()).collect());
+    }
+
+    pub fn write_csv(&self, out: &mut dyn Write) -> io::Result<()> {
+        let mut csv = CsvWriter::new(out);
+        self.rows.iter().try_for_each(|row| csv.row(row.iter().map(String::as_str)))?;
+        csv.finish()
     }
 
     /// Writes the table, without the columns that have nothing in them.
@@ -33,11 +40,12 @@ impl Table {
             (widest > 0).then(|| (column, widest.max(self.rows[0][column].width()).min(WIDEST_COLUMN)))
         };
         let columns: Vec<_> = (0..self.rows[0].len()).filter_map(width).collect();
-        for row in &self.rows {
+        for (number, row) in self.rows.iter().enumerate() {
             let mut line = String::new();
             for &(column, width) in &columns {
-                let cell = row.get(column).map_or("", String::as_str);
-                line.push_str(cell);
+                let cell = plain(row.get(column).map_or("", String::as_str));
+                let cell = if number == 0 { cell.to_uppercase() } else { cell };
+                line.push_str(&cell);
                 line.extend(std::iter::repeat_n(' ', width.saturating_sub(cell.width()) + 2));
             }
             writeln!(out, "{}", line.trim_end())?;

@@ -8,7 +8,7 @@ use rollcall_coordinator::input::{InputError, parse_toml, read_text};
 use serde::Serialize;
 use serde_json::Value;
 
-use super::Settings;
+use super::{PATHS, Settings};
 use crate::failure::Failure;
 
 /// Loads the settings. `flags` serialises to the settings that the command line gives.
@@ -23,7 +23,13 @@ pub fn load(file: Option<&Path>, flags: &impl Serialize) -> Result<Settings, Fai
             let cause = format!("`{key}` is out of range");
             return Err(InputError::new(name, line_of(&text, key), cause, format!("set it to {wanted}")).into());
         }
-        layers = layers.merge(Toml::string(&text));
+        let file = Figment::from(Toml::string(&text));
+        layers = layers.merge(&file);
+        for key in PATHS {
+            if let (Ok(value), Some(folder)) = (file.extract_inner::<PathBuf>(key), path.parent()) {
+                layers = layers.merge(Serialized::default(key, folder.join(value)));
+            }
+        }
     }
 
     // Only variables that name a setting are read, so unrelated ones do no harm. Each is given as text, which keeps
@@ -39,6 +45,10 @@ pub fn load(file: Option<&Path>, flags: &impl Serialize) -> Result<Settings, Fai
     }
 
     for (key, value) in leaves(flags)?.into_iter().filter(|(_, value)| !value.is_null()) {
+        // A secret given outright is used before its file, but a flag outranks every other layer.
+        if let Some(secret) = key.strip_suffix("_file") {
+            layers = layers.merge(Serialized::default(secret, Value::Null));
+        }
         layers = layers.merge(Serialized::default(&key, value));
         extract(&layers, &format!("--{}", key.replace(['_', '.'], "-")))?;
     }

@@ -1,11 +1,16 @@
 //! The settings, their defaults and their ranges. `docs/settings.md` describes each.
 
 mod layers;
+mod security;
 
+use std::net::SocketAddr;
+use std::path::PathBuf;
 use std::time::Duration;
 
 use rollcall_common::{AirTime, MAX_WIDTH, Timing};
+use rollcall_coordinator::access::Security;
 use rollcall_coordinator::protocol::{Protocol, Tuning};
+use rollcall_coordinator::service::Options;
 use rollcall_simulator::Channel;
 use serde::{Deserialize, Serialize};
 
@@ -19,7 +24,11 @@ pub enum LogFormat {
     Json,
 }
 
-#[derive(Debug, Clone, Serialize, Deserialize)]
+/// The settings that name a file or folder. In a settings file they count from that file's folder.
+const PATHS: [&str; 8] = ["facility", "data", "tls_cert", "tls_key", "tokens", "ca", "token_file", "radio_token_file"];
+
+/// Not `Debug`, because it may hold tokens.
+#[derive(Clone, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Settings {
     pub log: Option<String>,
@@ -36,6 +45,30 @@ pub struct Settings {
     capture: f64,
     pub seed: u64,
 
+    pub facility: Option<PathBuf>,
+    pub listen: SocketAddr,
+    pub http: SocketAddr,
+    pub data: PathBuf,
+    #[serde(with = "humantime_serde")]
+    audit_every: Option<Duration>,
+    #[serde(with = "humantime_serde")]
+    retention: Duration,
+    #[serde(with = "humantime_serde")]
+    lease: Duration,
+    #[serde(with = "humantime_serde")]
+    agent_wait: Duration,
+
+    tls_cert: Option<PathBuf>,
+    tls_key: Option<PathBuf>,
+    tokens: Option<PathBuf>,
+    insecure: bool,
+    max_connections: usize,
+    ca: Option<PathBuf>,
+    token: Option<String>,
+    token_file: Option<PathBuf>,
+    radio_token: Option<String>,
+    radio_token_file: Option<PathBuf>,
+
     pub coordinator: String,
     pub reader: Option<String>,
     pub radio: Option<String>,
@@ -45,7 +78,7 @@ pub struct Settings {
 
 impl Default for Settings {
     fn default() -> Self {
-        let tuning = Tuning::default();
+        let Options { data, tuning, patience, audit_every, retention, .. } = Options::new("rollcall-data".into());
         Self {
             log: None,
             log_format: LogFormat::default(),
@@ -58,6 +91,24 @@ impl Default for Settings {
             loss: 0.0,
             capture: 0.0,
             seed: 0,
+            facility: None,
+            listen: SocketAddr::from(([127, 0, 0, 1], 7420)),
+            http: SocketAddr::from(([127, 0, 0, 1], 7421)),
+            data,
+            audit_every,
+            retention,
+            lease: patience.lease,
+            agent_wait: patience.agents,
+            tls_cert: None,
+            tls_key: None,
+            tokens: None,
+            insecure: false,
+            max_connections: Security::default().max_connections,
+            ca: None,
+            token: None,
+            token_file: None,
+            radio_token: None,
+            radio_token_file: None,
             coordinator: "http://127.0.0.1:7420".into(),
             reader: None,
             radio: None,
@@ -99,6 +150,15 @@ impl Settings {
         Timing { segment, short_slot, bit: ms(air.bit_ms), id_slot: ms(air.id_slot_ms) }
     }
 
+    pub fn service(&self) -> Options {
+        let mut options = Options::new(self.data.clone());
+        (options.protocol, options.tuning, options.timing) = (self.protocol, self.tuning(), self.timing());
+        (options.audit_every, options.retention) = (self.audit_every, self.retention);
+        let patience = &mut options.patience;
+        (patience.lease, patience.earlier_leases, patience.agents) = (self.lease, self.lease, self.agent_wait);
+        options
+    }
+
     pub fn channel(&self, paced: bool) -> Channel {
         Channel { loss: self.loss, capture: self.capture, seed: self.seed, pace: paced.then(|| self.timing()) }
     }
@@ -121,6 +181,14 @@ impl Settings {
             ms("air.bit_ms", self.air.bit_ms),
             ms("air.id_slot_ms", self.air.id_slot_ms),
             wait("radio_timeout", self.radio_timeout),
+            wait("lease", self.lease),
+            wait("agent_wait", self.agent_wait),
+            (
+                "audit_every",
+                self.audit_every.is_none_or(|it| (1..=366 * 86_400).contains(&it.as_secs())),
+                "from 1s to 366d",
+            ),
+            ("max_connections", self.max_connections > 0, "at least 1"),
         ];
         checks.into_iter().find(|&(_, fine, _)| !fine).map(|(key, _, wanted)| (key, wanted))
     }

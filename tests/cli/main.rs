@@ -1,7 +1,10 @@
 //! The `rollcall` binary, driven as a user drives it.
 
 mod bad_input;
-mod cluster;
+mod durability;
+mod failures;
 mod harness;
+mod security;
+mod service;
 mod settings;
 mod simulate;

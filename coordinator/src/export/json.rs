@@ -1,13 +1,15 @@
-//! A report as JSON.
+//! Results as JSON.
 
-use serde::ser::SerializeMap;
 use serde::{Serialize, Serializer};
 
-use crate::report::{Report, Summary, TagLine, Verdict};
+use crate::report::{Filter, Report, Run, Summary, TagChange, TagHistory, TagLine, Verdict};
+use crate::time::Timestamp;
 
 /// Serialises a report: its summary, then an array for each verdict. `present` is there only if it was asked for.
 #[derive(Serialize)]
 pub struct Json<'a> {
+    #[serde(flatten)]
+    run: Option<&'a Run>,
     #[serde(flatten)]
     summary: &'a Summary,
     missing: Tags<'a>,
@@ -18,58 +20,80 @@ pub struct Json<'a> {
 }
 
 impl<'a> Json<'a> {
-    /// Wraps a report.
-    pub fn new(report: &'a Report) -> Self {
-        let tags = |verdict| Tags { report, verdict };
+    /// Wraps a report, with the tags that pass a filter.
+    pub fn new(report: &'a Report, filter: &'a Filter) -> Self {
+        let tags = |verdict| Tags { report, filter, verdict };
         Self {
+            run: report.run.as_ref(),
             summary: &report.summary,
             missing: tags(Verdict::Missing),
             unverified: tags(Verdict::Unverified),
             unexpected: tags(Verdict::Unexpected),
-            present: report.verdicts.contains(&Verdict::Present).then(|| tags(Verdict::Present)),
+            present: filter.verdicts.contains(&Verdict::Present).then(|| tags(Verdict::Present)),
         }
     }
 }
 
 struct Tags<'a> {
     report: &'a Report,
+    filter: &'a Filter,
     verdict: Verdict,
 }
 
 impl Serialize for Tags<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let tags = self.report.tags.iter().filter(|tag| tag.verdict == self.verdict);
-        serializer.collect_seq(tags.map(|tag| Tag { columns: &self.report.columns, tag }))
+        let tags = self.report.with_verdict(self.verdict).filter(|tag| self.filter.passes(tag));
+        serializer.collect_seq(tags.map(|tag| Tag::new(&tag, self.report.columns())))
     }
 }
 
-struct Tag<'a> {
-    columns: &'a [String],
-    tag: &'a TagLine,
+/// One tag. What is not known is left out.
+#[derive(Serialize)]
+pub(crate) struct Tag<'a> {
+    epc: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    reader: Option<&'a str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    zone: Option<&'a str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    last_seen: Option<Timestamp>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    missing_since: Option<Timestamp>,
+    /// The list's own columns are in an object apart, so that their names cannot clash with ours.
+    #[serde(skip_serializing_if = "Vec::is_empty", serialize_with = "as_object")]
+    fields: Vec<(&'a str, &'a str)>,
 }
 
-impl Serialize for Tag<'_> {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let (mut map, tag) = (serializer.serialize_map(None)?, self.tag);
-        map.serialize_entry("epc", &format_args!("{}", tag.epc))?;
-        let optional = [("reader", tag.reader.as_ref().map(|id| id.as_str())), ("zone", tag.zone.as_deref())];
-        for (key, value) in optional {
-            if let Some(value) = value {
-                map.serialize_entry(key, value)?;
-            }
-        }
-        if !tag.values.is_empty() {
-            map.serialize_entry("fields", &Fields(self))?;
-        }
-        map.end()
+impl<'a> Tag<'a> {
+    pub fn new(tag: &TagLine<'a>, columns: &'a [String]) -> Self {
+        let TagLine { reader, zone, last_seen, missing_since, .. } = *tag;
+        let fields = columns.iter().map(String::as_str).zip(tag.values()).collect();
+        Self { epc: tag.epc.to_string(), reader, zone, last_seen, missing_since, fields }
     }
 }
 
-/// The list's own columns, in an object apart so that their names cannot clash with ours.
-struct Fields<'a>(&'a Tag<'a>);
+fn as_object<S: Serializer>(fields: &[(&str, &str)], serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.collect_map(fields.iter().copied())
+}
 
-impl Serialize for Fields<'_> {
+impl Serialize for TagHistory {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.collect_map(self.0.columns.iter().zip(&self.0.tag.values))
+        #[derive(Serialize)]
+        struct History<'a> {
+            #[serde(flatten)]
+            tag: Tag<'a>,
+            listed: bool,
+            verdict: Option<Verdict>,
+            changes: &'a [TagChange],
+        }
+        let tag = Tag {
+            epc: self.epc.to_string(),
+            reader: self.reader.as_deref(),
+            zone: self.zone.as_deref(),
+            last_seen: self.last_seen,
+            missing_since: self.missing_since,
+            fields: self.fields.iter().map(|(name, value)| (name.as_str(), value.as_str())).collect(),
+        };
+        History { tag, listed: self.listed, verdict: self.verdict, changes: &self.changes }.serialize(serializer)
     }
 }

@@ -4,4 +4,4 @@ mod json;
 mod spreadsheet;
 
 pub use json::Json;
-pub use spreadsheet::{CsvWriter, write_csv};
+pub use spreadsheet::{CsvWriter, write_csv, write_inventory_csv};

@@ -3,7 +3,9 @@
 use std::borrow::Cow;
 use std::io::{self, Write};
 
-use crate::report::Report;
+use crate::inventory::Inventory;
+use crate::report::{Filter, Report};
+use crate::time::Timestamp;
 
 /// Writes rows of CSV in which users' text stays text.
 pub struct CsvWriter<W: Write>(csv::Writer<W>);
@@ -51,14 +53,26 @@ fn header(ours: &[&str], list: &[String]) -> Vec<String> {
     names
 }
 
-/// Writes a row for each of a report's tags.
-pub fn write_csv(report: &Report, out: impl Write) -> io::Result<()> {
+/// Writes a row for each of a report's tags that passes a filter.
+pub fn write_csv(report: &Report, filter: &Filter, out: impl Write) -> io::Result<()> {
+    let (mut csv, columns) = (CsvWriter::new(out), report.columns());
+    let ours = ["epc", "verdict", "reader", "zone", "last_seen", "missing_since"];
+    csv.row(header(&ours, columns).iter().map(String::as_str))?;
+    for tag in report.tags(filter) {
+        let time = |time: Option<Timestamp>| time.map(|time| time.to_string()).unwrap_or_default();
+        let (epc, seen, since) = (tag.epc.to_string(), time(tag.last_seen), time(tag.missing_since));
+        let ours = [&epc, tag.verdict.name(), tag.reader.unwrap_or(""), tag.zone.unwrap_or(""), &seen, &since];
+        csv.row(ours.into_iter().chain(tag.cells(columns.len())))?;
+    }
+    csv.finish()
+}
+
+/// Writes a list.
+pub fn write_inventory_csv(inventory: &Inventory, out: impl Write) -> io::Result<()> {
     let mut csv = CsvWriter::new(out);
-    csv.row(header(&["epc", "verdict", "reader", "zone"], &report.columns).iter().map(String::as_str))?;
-    for tag in &report.tags {
-        let (epc, reader) = (tag.epc.to_string(), tag.reader.as_ref().map_or("", |id| id.as_str()));
-        let values = (0..report.columns.len()).map(|column| tag.values.get(column).map_or("", String::as_str));
-        csv.row([&epc, tag.verdict.name(), reader, tag.zone.as_deref().unwrap_or("")].into_iter().chain(values))?;
+    csv.row(header(&["epc"], inventory.columns()).iter().map(String::as_str))?;
+    for (index, epc) in inventory.epcs().iter().enumerate() {
+        csv.row([&*epc.to_string()].into_iter().chain(inventory.values(index)))?;
     }
     csv.finish()
 }

@@ -2,10 +2,11 @@
 
 mod leases;
 mod link;
+mod status;
 mod turn;
 
 use std::sync::atomic::{AtomicU64, Ordering};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard};
 use std::time::Duration;
 
 use dashmap::DashMap;
@@ -18,6 +19,7 @@ use tokio_util::sync::CancellationToken;
 use crate::facility::Facility;
 use crate::plan::Plan;
 use leases::Leases;
+pub use status::ReaderStatus;
 pub(crate) use turn::{Event, Turn};
 
 /// How long the coordinator waits for things.
@@ -115,7 +117,7 @@ impl Hub {
     }
 
     fn leases(&self) -> MutexGuard<'_, Leases> {
-        self.leases.lock().unwrap_or_else(PoisonError::into_inner)
+        crate::lock(&self.leases)
     }
 
     /// Waits until `done`, which is asked again after each change, or until the deadline.

@@ -12,15 +12,26 @@ use crate::input::{InputError, read_text_up_to};
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct List {
-    /// Its tags; never empty.
+    /// Its tags.
     pub inventory: Inventory,
     /// What the user should know about how it was read.
     pub warnings: Vec<String>,
 }
 
+/// How to read a list.
+#[derive(Debug, Clone, Default)]
+#[non_exhaustive]
+pub struct ReadOptions {
+    /// Whether a list with no tags will do.
+    pub allow_empty: bool,
+}
+
 /// Reads a list. Columns other than `epc` travel with their tag, and a repeated EPC keeps its first row.
-pub fn read(path: &Path) -> Result<List, InputError> {
+pub fn read(path: &Path, options: &ReadOptions) -> Result<List, InputError> {
     let (file, text) = (path.display().to_string(), read_text_up_to(path, MAX_FILE_BYTES)?);
+    if options.allow_empty && text.trim().is_empty() {
+        return Ok(List { inventory: Inventory::default(), warnings: Vec::new() });
+    }
     let mut table = Table::new(&file, &text)?;
     let (columns, names): (Vec<usize>, Vec<String>) = other_columns(&table).into_iter().unzip();
     let mut inventory = Inventory::with_columns(names);
@@ -33,7 +44,7 @@ pub fn read(path: &Path) -> Result<List, InputError> {
         }
         table.check_size(&row, inventory.len())?;
     }
-    if inventory.is_empty() {
+    if inventory.is_empty() && !options.allow_empty {
         let remedy = "Give one hex EPC a line, or a CSV with an `epc` column and a row for each tag.";
         return Err(InputError::new(&file, None, "the list has no tags", remedy));
     }

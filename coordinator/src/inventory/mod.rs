@@ -1,18 +1,24 @@
 //! The inventory, which is the list of tags that should be there, and the files that list tags.
 
 mod cell;
+mod change;
 mod list;
 mod placements;
 mod rows;
 mod table;
 mod tags;
 
-pub use self::list::{List, read};
+pub(crate) use self::change::Change;
+pub use self::change::{ImportOptions, Imported, Mode};
+pub use self::list::{List, ReadOptions, read};
 pub use self::placements::{Placement, Placements, read_placements};
 pub use self::tags::Inventory;
 
 /// The most distinct tags that a list or a world file may have.
 pub const MAX_TAGS: usize = 20_000_000;
+
+/// The most columns that a list may have beside its EPCs.
+pub const MAX_COLUMNS: usize = 1024;
 
 /// The size of the largest list or world file: 2 GiB.
 pub const MAX_FILE_BYTES: u64 = 2 << 30;

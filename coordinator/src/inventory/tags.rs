@@ -46,7 +46,7 @@ impl Inventory {
     }
 
     /// [`Self::push`] for values that are not in a slice.
-    pub(super) fn push_row<'a>(&mut self, epc: Epc, mut values: impl Iterator<Item = &'a str>) -> bool {
+    pub(crate) fn push_row<'a>(&mut self, epc: Epc, mut values: impl Iterator<Item = &'a str>) -> bool {
         let Self { epcs, index, hasher, .. } = self;
         let rehash = |&at: &u32| hasher.hash_one(&epcs[at as usize]);
         let Entry::Vacant(entry) = index.entry(hasher.hash_one(&epc), |&at| epcs[at as usize] == epc, rehash) else {
@@ -65,7 +65,7 @@ impl Inventory {
     }
 
     /// Makes room for more tags, which spares rehashing the index as it grows.
-    pub(super) fn reserve(&mut self, tags: usize) {
+    pub(crate) fn reserve(&mut self, tags: usize) {
         let tags = tags.min(super::MAX_TAGS);
         self.epcs.reserve(tags);
         self.index.reserve(tags, |&at| self.hasher.hash_one(&self.epcs[at as usize]));

@@ -10,7 +10,7 @@ use rollcall_coordinator::plan::Plan;
 fn every_tag_of_the_warehouse_is_listed_and_within_reach() {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../examples/warehouse");
     let facility = Facility::load(&folder.join("facility.toml")).unwrap();
-    let list = read(&folder.join("inventory.csv")).unwrap();
+    let list = read(&folder.join("inventory.csv"), &Default::default()).unwrap();
     let world = read_placements(&folder.join("world.csv")).unwrap();
     let plan = Plan::new(&facility);
 

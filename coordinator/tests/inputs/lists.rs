@@ -28,7 +28,7 @@ fn usual_shapes_give_the_same_tags() {
         "sep=|\nStock on Monday\n\nepc | name\n@A | a\n@B\n",
     ];
     for text in shapes {
-        let inventory = through(read, text).unwrap().inventory;
+        let inventory = through(|path| read(path, &Default::default()), text).unwrap().inventory;
         assert_eq!(inventory.epcs(), [A.parse().unwrap(), B.parse().unwrap()], "{text:?}");
     }
 }
@@ -36,7 +36,7 @@ fn usual_shapes_give_the_same_tags() {
 #[test]
 fn other_columns_travel_with_their_tag() {
     let text = "name,epc,,name\n\"Pipe, 2\"\"\nsteel\",@A,x,12\" long\n\"Jumbo\" box,@B\n";
-    let inventory = through(read, text).unwrap().inventory;
+    let inventory = through(|path| read(path, &Default::default()), text).unwrap().inventory;
     assert_eq!(inventory.columns(), ["name", "column 3", "name 4"]);
     assert_eq!(inventory.values(0).collect::<Vec<_>>(), ["Pipe, 2\"\nsteel", "x", "12\" long"]);
     assert_eq!(inventory.values(1).collect::<Vec<_>>(), ["\"Jumbo\" box", "", ""]);
@@ -44,7 +44,7 @@ fn other_columns_travel_with_their_tag() {
 
 #[test]
 fn each_kind_of_oddity_gets_one_warning() {
-    let list = through(read, "Stock\nepc\n@A\n@B\n@A\n@B\n@A\n1234\n").unwrap();
+    let list = through(|path| read(path, &Default::default()), "Stock\nepc\n@A\n@B\n@A\n@B\n@A\n1234\n").unwrap();
     assert_eq!(list.inventory.len(), 3);
     let [title, repeats, number] = &list.warnings[..] else { panic!("{:?}", list.warnings) };
     assert!(title.ends_with(":1: `Stock` is above the header, and was skipped"));
@@ -70,7 +70,7 @@ fn a_bad_list_is_refused_at_its_line() {
         ("", None, "the list has no tags"),
     ];
     for (text, line, cause) in cases {
-        let error = through(read, text).unwrap_err();
+        let error = through(|path| read(path, &Default::default()), text).unwrap_err();
         assert!(error.line() == line && error.cause().contains(cause), "{text:?} gave {error}");
     }
 }
@@ -82,7 +82,7 @@ fn jumbled_text_is_never_a_panic() {
     for round in 0..1500 {
         let body: String = (0..rng.usize(..14)).filter_map(|_| rng.choice(pieces)).collect();
         let text = format!("{}{body}", ["", "epc,x,y\n"][round % 2]);
-        let _ = through(read, &text);
+        let _ = through(|path| read(path, &Default::default()), &text);
         let _ = through(read_placements, &text);
     }
 }

@@ -3,18 +3,19 @@
 use std::sync::Arc;
 
 use rollcall_agent::{Radio, RadioError};
+use rollcall_coordinator::access::{Gate, Port};
+use rollcall_proto::MAX_MESSAGE_BYTES;
 use rollcall_proto::v1::radio_server::{self, RadioServer};
 use rollcall_proto::v1::{self, Done};
-use rollcall_proto::{MAX_MESSAGE_BYTES, transport};
-use tokio::net::TcpListener;
+use tonic::service::Routes;
 use tonic::{Request, Response, Status};
 
 use super::{World, WorldRadio};
 
 /// Serves every reader of `world` until the future is dropped.
-pub async fn serve_world(world: Arc<World>, listener: TcpListener) -> Result<(), tonic::transport::Error> {
+pub async fn serve_world(world: Arc<World>, port: Port, gate: Arc<Gate>) {
     let service = RadioServer::new(Radios(world)).max_decoding_message_size(MAX_MESSAGE_BYTES);
-    transport::server().add_service(service).serve_with_incoming(transport::incoming(listener)).await
+    port.serve_grpc(gate.guard_for_agents(Routes::new(service))).await;
 }
 
 struct Radios(Arc<World>);

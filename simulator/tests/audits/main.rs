@@ -3,6 +3,7 @@
 mod air_time;
 mod dirty;
 mod exactness;
+mod faults;
 mod paper;
 mod scheduling;
 

@@ -1,12 +1,14 @@
 //! Runs the binary, alone or as a cluster of real processes on free loopback ports.
 
 mod cluster;
+mod http;
 mod process;
 
 use std::path::Path;
 use std::process::{Command, Output};
 
 pub use cluster::Cluster;
+pub use http::Http;
 pub use process::{Process, eventually};
 use serde_json::Value;
 use tempfile::TempDir;
@@ -27,6 +29,17 @@ impl Folder {
         for name in ["facility.toml", "inventory.csv", "world.csv"] {
             std::fs::copy(Path::new(EXAMPLE).join(name), folder.path().join(name)).unwrap();
         }
+        folder
+    }
+
+    /// A folder with readers `a` and `b`, which interfere, and four listed tags. 000A is at `a`, 000B and 000C are at
+    /// `b`, and 000D is gone.
+    pub fn with_pair() -> Self {
+        let folder = Self::new();
+        let reader = |id, x| format!("[[reader]]\nid = '{id}'\nx = {x}\ny = 0\nzone = 'Zone {id}'\n");
+        folder.write("facility.toml", reader("a", 0) + &reader("b", 14));
+        folder.write("inventory.csv", "epc,name\n000A,Cart\n000B,Bin\n000C,Crate\n000D,Drill\n");
+        folder.write("world.csv", "epc,x,y\n000A,0,0\n000B,14,0\n000C,14,1\n");
         folder
     }
 

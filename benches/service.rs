@@ -1,0 +1,141 @@
+//! The service under load, as a real `rollcall serve` process on Linux. Its agents and their world run in this one.
+
+use std::io::{BufRead, BufReader};
+use std::process::{Child, Command, Stdio};
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use rollcall_agent::{Agent, GrpcDial};
+use rollcall_coordinator::grpc::Client;
+use rollcall_coordinator::inventory::{ImportOptions, Inventory};
+use rollcall_coordinator::report::Audit;
+use rollcall_proto::transport::{Credentials, dial};
+use rollcall_simulator::{Channel, Scenario, Site, Stock};
+use tempfile::TempDir;
+use tokio::task::JoinSet;
+use tokio_util::sync::CancellationToken;
+
+struct Service {
+    process: Child,
+    folder: TempDir,
+    client: Client,
+    _agents: JoinSet<()>,
+}
+
+impl Service {
+    async fn start(site: &Site) -> Self {
+        let folder = TempDir::new().unwrap();
+        let readers = site.facility.readers().iter().map(|it| (&it.id, it.position.unwrap()));
+        let facility: String =
+            readers.map(|(id, at)| format!("[[reader]]\nid='{id}'\nx={}\ny={}\n", at.x, at.y)).collect();
+        std::fs::write(folder.path().join("facility.toml"), facility).unwrap();
+        let mut process = Command::new(env!("CARGO_BIN_EXE_rollcall"))
+            .args(["serve", "facility.toml", "--listen", "127.0.0.1:0", "--http", "127.0.0.1:0"])
+            .current_dir(folder.path())
+            .stderr(Stdio::piped())
+            .spawn()
+            .unwrap();
+        let mut log = BufReader::new(process.stderr.take().unwrap()).lines().map_while(Result::ok);
+        let ready = log.find(|line| line.contains("serving gRPC on ")).unwrap();
+        let urls: Vec<_> = ready.split(' ').filter(|word| word.starts_with("http")).collect();
+        std::thread::spawn(move || log.for_each(drop));
+
+        let mut agents = JoinSet::new();
+        for id in site.facility.readers().iter().map(|reader| reader.id.as_str()) {
+            let agent = Agent::new(id, Arc::new(site.world.radio(id).unwrap()));
+            let own_connection = GrpcDial::new(dial(urls[0], &Credentials::default()).unwrap());
+            agents.spawn(async { agent.run(own_connection, CancellationToken::new()).await.unwrap() });
+        }
+        // A coordinator that has just started waits out any earlier leases before its first batch.
+        tokio::time::sleep(Duration::from_secs(5)).await;
+        Self { process, folder, client: Client::new(urls[0], &Credentials::default()).unwrap(), _agents: agents }
+    }
+
+    async fn audit(&mut self) -> Audit {
+        let id = self.client.start_audit(None, false).await.unwrap().run.id;
+        let audit = self.client.watch_audit(id, |_| ()).await.unwrap();
+        assert_eq!(audit.result(), "complete", "{:?}", audit.summary.failures);
+        audit
+    }
+
+    /// The size of a backup, which is that of the store without its journal and its free pages.
+    async fn store_bytes(&mut self) -> f64 {
+        self.client.backup(std::io::sink()).await.unwrap() as f64
+    }
+
+    fn usage(&self) -> String {
+        let status = std::fs::read_to_string(format!("/proc/{}/status", self.process.id())).unwrap();
+        let resident = status.lines().find_map(|line| line.strip_prefix("VmRSS:")).unwrap().trim().to_owned();
+        format!(
+            "{resident} resident, {} open files",
+            std::fs::read_dir(format!("/proc/{}/fd", self.process.id())).unwrap().count()
+        )
+    }
+}
+
+impl Drop for Service {
+    fn drop(&mut self) {
+        let _ = (self.process.kill(), self.process.wait());
+    }
+}
+
+fn site(cols: u32, rows: u32, tags: usize, missing_rate: f64) -> Site {
+    let stock = Stock { missing_rate, ..Stock::default() };
+    Scenario::on_grid(cols, rows, tags, &stock).unwrap().build(Channel::default()).unwrap()
+}
+
+async fn many_agents() {
+    let site = site(40, 25, 50_000, 0.02);
+    let mut service = Service::start(&site).await;
+    service.client.import(site.inventory.clone(), ImportOptions::default()).await.unwrap();
+    service.audit().await;
+    let first = service.store_bytes().await;
+    for number in 2..=100 {
+        service.audit().await;
+        if number == 10 || number % 25 == 0 {
+            println!("1,000 agents, audit {number:3}: {}", service.usage());
+        }
+    }
+    println!(
+        "the store grows by {:.0} bytes for each audit in which nothing changes",
+        (service.store_bytes().await - first) / 99.0
+    );
+}
+
+async fn many_tags() {
+    let site = site(20, 20, 1_000_000, 0.1);
+    let mut service = Service::start(&site).await;
+    let mut list = Inventory::with_columns(vec!["name".into(), "sku".into()]);
+    for (number, epc) in site.inventory.epcs().iter().enumerate() {
+        list.push(epc.clone(), &[&format!("Item {number}"), &format!("SKU-{:04}", number % 5000)]);
+    }
+    let path = service.folder.path().join("list.csv");
+    rollcall_coordinator::export::write_inventory_csv(&list, std::fs::File::create(&path).unwrap()).unwrap();
+
+    let start = Instant::now();
+    let list = rollcall_coordinator::inventory::read(&path, &Default::default()).unwrap().inventory;
+    service.client.import(Arc::new(list), ImportOptions::default()).await.unwrap();
+    println!(
+        "a million tags with two columns: read and imported in {:.1?}; store {:.0} MB",
+        start.elapsed(),
+        service.store_bytes().await / 1e6
+    );
+    for number in 1..=2 {
+        let start = Instant::now();
+        assert_eq!(service.audit().await.summary.counts.missing, 100_000);
+        let took = start.elapsed();
+        println!("audit {number}: {took:.1?}; store {:.0} MB; {}", service.store_bytes().await / 1e6, service.usage());
+    }
+}
+
+#[tokio::main]
+async fn main() {
+    rlimit::increase_nofile_limit(65_536).unwrap();
+    let wanted = |part: &str| std::env::args().skip(1).all(|arg| arg.starts_with('-') || arg == part);
+    if wanted("agents") {
+        many_agents().await;
+    }
+    if wanted("tags") {
+        many_tags().await;
+    }
+}

@@ -1,0 +1,218 @@
+//! Decides whether a request may pass, by its token.
+
+use std::collections::{HashMap, HashSet};
+use std::net::IpAddr;
+use std::sync::{Arc, Mutex};
+use std::time::{Duration, Instant, SystemTime};
+
+use axum::Router;
+use axum::extract::{Request, State};
+use axum::http::{HeaderMap, header};
+use axum::middleware::{Next, from_fn_with_state};
+
+use rollcall_proto::transport::Secret;
+use tokio::sync::watch;
+use tonic::Status;
+use tracing::{error, warn};
+
+use super::Peer;
+use super::tokens::{Grant, Role, TokenFile, hash};
+use crate::input::InputError;
+use crate::lock;
+
+/// An address may show this many wrong tokens in a window. After that only tokens that it has used before pass.
+const MOST_FAILURES: u32 = 20;
+const WINDOW: Duration = Duration::from_secs(60);
+/// The most addresses, and pairs of address and token, that are remembered.
+const MOST_REMEMBERED: usize = 65_536;
+/// How soon a revocation ends the streams that its token opened. New requests see it at once.
+const RECHECK: Duration = Duration::from_millis(500);
+
+/// What a request needs.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Need {
+    Nothing,
+    Role(Role),
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
+pub(crate) enum Denial {
+    #[error("a token is needed; give one with --token-file or ROLLCALL_TOKEN")]
+    Missing,
+    #[error("the token is wrong or has been revoked; ask for a new one")]
+    Wrong,
+    #[error("this needs a token with the {} role", .0.name())]
+    Role(Role),
+    #[error("too many wrong tokens have come from this address; try again in a minute")]
+    TooMany,
+    #[error("the coordinator cannot read its token file; see its log")]
+    Unreadable,
+}
+
+impl From<Denial> for Status {
+    fn from(denial: Denial) -> Self {
+        match denial {
+            Denial::Missing | Denial::Wrong => Status::unauthenticated(denial.to_string()),
+            Denial::Role(_) => Status::permission_denied(denial.to_string()),
+            Denial::TooMany => Status::resource_exhausted(denial.to_string()),
+            Denial::Unreadable => Status::unavailable(denial.to_string()),
+        }
+    }
+}
+
+/// Whoever made a request. With tokens off there is no grant, and everything is allowed.
+#[derive(Debug, Clone)]
+pub(crate) struct Caller(pub Option<Arc<Grant>>);
+
+impl Caller {
+    pub fn has(&self, role: Role) -> bool {
+        self.0.as_ref().is_none_or(|it| it.role == role || (it.role, role) == (Role::Operator, Role::Viewer))
+    }
+
+    pub fn speaks_for(&self, reader: &str) -> bool {
+        self.0.as_ref().is_none_or(|grant| grant.readers.iter().any(|named| named == reader))
+    }
+}
+
+/// By hash. `None` while the file cannot be read, when nobody passes.
+type Grants = Option<HashMap<String, Arc<Grant>>>;
+type FileMark = Option<(SystemTime, u64)>;
+
+/// The tokens that a server takes.
+pub struct Gate {
+    on: bool,
+    file: Option<(TokenFile, Mutex<FileMark>)>,
+    grants: watch::Sender<Grants>,
+    failures: Mutex<HashMap<IpAddr, (Instant, u32)>>,
+    accepted: Mutex<HashSet<(IpAddr, String)>>,
+}
+
+impl Gate {
+    fn new(on: bool, file: Option<TokenFile>, grants: Vec<Grant>) -> Arc<Self> {
+        let (file, grants) = (file.map(|file| (file, Mutex::default())), watch::Sender::new(by_hash(grants)));
+        Arc::new(Self { on, file, grants, failures: Mutex::default(), accepted: Mutex::default() })
+    }
+
+    /// Lets everyone in.
+    pub fn open() -> Arc<Self> {
+        Self::new(false, None, Vec::new())
+    }
+
+    /// Takes the tokens of a file, as it changes.
+    pub fn from_file(file: TokenFile) -> Result<Arc<Self>, InputError> {
+        let grants = file.list()?;
+        Ok(Self::new(true, Some(file), grants))
+    }
+
+    /// Takes one token, for a server that has only agents as clients.
+    pub fn single(token: &Secret) -> Arc<Self> {
+        Self::new(true, None, vec![Grant::new("radio", Role::Agent, Vec::new(), token)])
+    }
+
+    /// Whether it asks for tokens.
+    pub fn is_on(&self) -> bool {
+        self.on
+    }
+
+    /// Puts gRPC services that only agents use behind the gate.
+    pub fn guard_for_agents(self: &Arc<Self>, services: tonic::service::Routes) -> Router {
+        self.guard_grpc(services, |_| Need::Role(Role::Agent))
+    }
+
+    /// Puts gRPC services behind the gate. `need` says what each path needs, so a new call cannot be left open.
+    pub(crate) fn guard_grpc(self: &Arc<Self>, services: tonic::service::Routes, need: fn(&str) -> Need) -> Router {
+        let guard = move |State(gate): State<Arc<Gate>>, mut request: Request, next: Next| async move {
+            // A page in a browser cannot send this type to another origin without asking first, and is never let.
+            let kind = request.headers().get(header::CONTENT_TYPE);
+            if !kind.is_some_and(|kind| kind.as_bytes().starts_with(b"application/grpc")) {
+                return Status::invalid_argument("this port speaks gRPC").into_http();
+            }
+            match gate.admit(request.extensions().get(), bearer(request.headers()), need(request.uri().path())) {
+                Ok(caller) => {
+                    request.extensions_mut().insert(caller);
+                    next.run(request).await
+                }
+                Err(denial) => Status::from(denial).into_http(),
+            }
+        };
+        services.into_axum_router().layer(from_fn_with_state(self.clone(), guard))
+    }
+
+    pub(crate) fn admit(&self, peer: Option<&Peer>, token: Option<&str>, need: Need) -> Result<Caller, Denial> {
+        let Need::Role(role) = need else { return Ok(Caller(None)) };
+        let caller = match self.on {
+            true => Caller(Some(self.identify(peer.map(|peer| peer.address), token.ok_or(Denial::Missing)?)?)),
+            false => Caller(None),
+        };
+        peer.inspect(|peer| peer.trust());
+        if caller.has(role) { Ok(caller) } else { Err(Denial::Role(role)) }
+    }
+
+    fn identify(&self, address: Option<IpAddr>, token: &str) -> Result<Arc<Grant>, Denial> {
+        self.reload();
+        let (key, now) = ((address.unwrap_or(IpAddr::from([0; 4])), hash(token)), Instant::now());
+        let (mut failures, mut accepted) = (lock(&self.failures), lock(&self.accepted));
+        let current = |&(since, _): &(Instant, u32)| now - since < WINDOW;
+        let (since, count) = failures.get(&key.0).copied().filter(current).unwrap_or((now, 0));
+        if count >= MOST_FAILURES && !accepted.contains(&key) {
+            return Err(Denial::TooMany);
+        }
+        let Some(grant) = self.grants.borrow().as_ref().ok_or(Denial::Unreadable)?.get(&key.1).cloned() else {
+            warn!(from = %key.0, "refused a wrong token");
+            if failures.len() >= MOST_REMEMBERED {
+                failures.clear();
+            }
+            failures.insert(key.0, (since, count + 1));
+            accepted.remove(&key);
+            return Err(Denial::Wrong);
+        };
+        if accepted.len() >= MOST_REMEMBERED {
+            accepted.clear();
+        }
+        accepted.insert(key);
+        Ok(grant)
+    }
+
+    /// Reads the file again if it has changed.
+    fn reload(&self) {
+        let Some((file, mark)) = &self.file else { return };
+        let mut mark = lock(mark);
+        let now = file.path().metadata().ok().and_then(|it| Some((it.modified().ok()?, it.len())));
+        let changed = std::mem::replace(&mut *mark, now) != now;
+        if changed || self.grants.borrow().is_none() {
+            let read = file.list().inspect_err(|cause| {
+                if changed {
+                    error!("no token is taken until this is mended: {cause}");
+                }
+            });
+            self.grants.send_replace(read.ok().and_then(by_hash));
+        }
+    }
+
+    pub(crate) async fn follow_tokens(self: Arc<Self>) {
+        loop {
+            self.reload();
+            tokio::time::sleep(RECHECK).await;
+        }
+    }
+
+    /// Ends when a caller's token is revoked, or no longer grants what it did.
+    pub(crate) fn revoked(&self, caller: &Caller) -> impl Future<Output = ()> + use<> {
+        let (mut grants, grant) = (self.grants.subscribe(), caller.0.clone());
+        async move {
+            let gone = |all: &HashMap<_, _>| grant.as_ref().is_some_and(|grant| all.get(&grant.sha256) != Some(grant));
+            if grants.wait_for(|grants| grants.as_ref().is_some_and(gone)).await.is_err() {
+                std::future::pending().await
+            }
+        }
+    }
+}
+
+fn by_hash(grants: Vec<Grant>) -> Grants {
+    Some(grants.into_iter().map(|grant| (grant.sha256.clone(), Arc::new(grant))).collect())
+}
+
+pub(crate) fn bearer(headers: &HeaderMap) -> Option<&str> {
+    let (scheme, token) = headers.get(header::AUTHORIZATION)?.to_str().ok()?.split_once(' ')?;
+    scheme.eq_ignore_ascii_case("bearer").then(|| token.trim())
+}

@@ -1,0 +1,159 @@
+//! The public `Coordinator` service.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use prost::Message;
+use rollcall_proto::v1::{self, coordinator_server::Coordinator};
+use tokio::io::AsyncReadExt;
+use tokio::time::timeout;
+use tonic::{Request, Response, Status, Streaming};
+
+use super::wire::{self, chunks, optional};
+use super::{Answer, Flow, caller, flow};
+use crate::access::{Denial, Gate};
+use crate::inventory::{Inventory, MAX_COLUMNS, MAX_FILE_BYTES, MAX_TAGS};
+use crate::offload;
+use crate::report::{Filter, Verdict};
+use crate::service::{Service, ServiceError};
+
+/// How often a watcher is told of an audit's progress.
+const WATCH_EVERY: Duration = Duration::from_millis(100);
+
+pub(super) struct Api {
+    pub service: Arc<Service>,
+    pub gate: Arc<Gate>,
+}
+
+/// Gathers an import's stream into a list, refusing one that is too large or is cut short.
+async fn receive(mut parts: Streaming<v1::ImportRequest>) -> Result<(Inventory, v1::ImportOptions), Status> {
+    let mut part = parts.message().await?;
+    let first = part.as_mut().and_then(|first| first.options.take());
+    let options = first.ok_or_else(|| Status::invalid_argument("an import's first message must have its options"))?;
+    if options.tag_count > MAX_TAGS as u64 || options.columns.len() > MAX_COLUMNS {
+        return Err(ServiceError::TooLarge.into());
+    }
+    let (mut inventory, mut count, mut bytes) = (Inventory::with_columns(options.columns.clone()), 0, 0);
+    while let Some(next) = part {
+        count += next.tags.len() as u64;
+        bytes += (next.encoded_len() + next.tags.len() * options.columns.len()) as u64;
+        if bytes > MAX_FILE_BYTES {
+            return Err(ServiceError::TooLarge.into());
+        } else if count > options.tag_count {
+            break;
+        }
+        inventory = offload(move || wire::add_tags(&mut inventory, next.tags).map(|()| inventory)).await?;
+        part = parts.message().await?;
+    }
+    if count != options.tag_count {
+        let cause = format!("the import announced {} tags and sent {count}; nothing was changed", options.tag_count);
+        return Err(Status::invalid_argument(cause));
+    }
+    Ok((inventory, options))
+}
+
+#[tonic::async_trait]
+impl Coordinator for Api {
+    async fn import_inventory(&self, request: Request<Streaming<v1::ImportRequest>>) -> Answer<v1::ImportResult> {
+        let (inventory, options) = tokio::select! {
+            () = self.gate.revoked(&caller(&request)?) => return Err(Denial::Wrong.into()),
+            received = receive(request.into_inner()) => received?,
+        };
+        Ok(Response::new(self.service.import(Arc::new(inventory), (&options).try_into()?).await?.into()))
+    }
+
+    type ExportInventoryStream = Flow<v1::InventoryChunk>;
+
+    async fn export_inventory(
+        &self,
+        request: Request<v1::ExportInventoryRequest>,
+    ) -> Answer<Self::ExportInventoryStream> {
+        let list = self.service.known().list;
+        flow(&self.gate, &caller(&request)?, async move |out| {
+            out.send(v1::InventoryChunk { columns: list.columns().to_vec(), tags: Vec::new() }).await?;
+            for tags in chunks((0..list.len()).map(|tag| wire::listed_tag(&list, tag))) {
+                out.send(v1::InventoryChunk { columns: Vec::new(), tags }).await?;
+            }
+            Ok(())
+        })
+    }
+
+    async fn start_audit(&self, request: Request<v1::StartAuditRequest>) -> Answer<v1::Audit> {
+        let v1::StartAuditRequest { protocol, thorough } = request.into_inner();
+        let protocol = optional(protocol).map(|name| name.parse()).transpose().map_err(ServiceError::Invalid)?;
+        Ok(Response::new(self.service.start_audit(protocol, thorough).await?.into()))
+    }
+
+    type WatchAuditStream = Flow<v1::Audit>;
+
+    async fn watch_audit(&self, request: Request<v1::AuditRequest>) -> Answer<Self::WatchAuditStream> {
+        let (service, id) = (self.service.clone(), optional(request.get_ref().id));
+        let running = service.audits.running().filter(|running| id.is_none_or(|id| id == running.id()));
+        let id = id.or(running.as_ref().map(|running| running.id())).ok_or(ServiceError::NotRunning)?;
+        flow(&self.gate, &caller(&request)?, async move |out| {
+            if let Some(running) = running {
+                let mut told = None;
+                while !running.over.is_cancelled() {
+                    let now = running.now();
+                    if told.replace(now.run.progress) != Some(now.run.progress) {
+                        out.send(now.into()).await?;
+                    }
+                    let _ = timeout(WATCH_EVERY, running.over.cancelled()).await;
+                }
+            }
+            out.send(service.audit(id).await?.into()).await
+        })
+    }
+
+    async fn cancel_audit(&self, request: Request<v1::AuditRequest>) -> Answer<v1::Audit> {
+        Ok(Response::new(self.service.cancel_audit(optional(request.get_ref().id)).await?.into()))
+    }
+
+    async fn list_audits(&self, request: Request<v1::ListAuditsRequest>) -> Answer<v1::AuditList> {
+        let v1::ListAuditsRequest { limit, before } = request.into_inner();
+        let audits = self.service.audit_list(optional(limit), optional(before)).await?;
+        // A page ends early rather than grow past what a client takes.
+        let audits = chunks(audits.into_iter().map(v1::Audit::from)).next().unwrap_or_default();
+        Ok(Response::new(v1::AuditList { audits }))
+    }
+
+    type GetAuditStream = Flow<v1::AuditChunk>;
+
+    async fn get_audit(&self, request: Request<v1::GetAuditRequest>) -> Answer<Self::GetAuditStream> {
+        let verdicts: Vec<_> = request.get_ref().verdicts().filter_map(wire::verdict).collect();
+        let report = self.service.report(optional(request.get_ref().id), verdicts.contains(&Verdict::Present)).await?;
+        flow(&self.gate, &caller(&request)?, async move |out| {
+            let (audit, filter) = (report.audit().map(Into::into), Filter::new(&verdicts));
+            out.send(v1::AuditChunk { audit, columns: report.columns().to_vec(), tags: Vec::new() }).await?;
+            let tags: Box<dyn Iterator<Item = v1::AuditedTag> + Send> = Box::new(report.tags(&filter).map(Into::into));
+            for tags in chunks(tags) {
+                out.send(v1::AuditChunk { tags, ..v1::AuditChunk::default() }).await?;
+            }
+            Ok(())
+        })
+    }
+
+    async fn get_tag(&self, request: Request<v1::GetTagRequest>) -> Answer<v1::TagHistory> {
+        Ok(Response::new(self.service.tag(wire::epc(&request.get_ref().epc)?).await?.into()))
+    }
+
+    async fn list_readers(&self, _: Request<v1::ListReadersRequest>) -> Answer<v1::ReaderList> {
+        Ok(Response::new(v1::ReaderList { readers: self.service.hub.readers().into_iter().map(Into::into).collect() }))
+    }
+
+    type BackupStream = Flow<v1::BackupChunk>;
+
+    async fn backup(&self, request: Request<v1::BackupRequest>) -> Answer<Self::BackupStream> {
+        let store = self.service.store.clone();
+        let mut copy = tokio::fs::File::from(offload(move || store.backup()).await.map_err(ServiceError::from)?);
+        flow(&self.gate, &caller(&request)?, async move |out| {
+            loop {
+                let mut data = Vec::with_capacity(wire::CHUNK_BYTES);
+                if copy.read_buf(&mut data).await? == 0 {
+                    return Ok(());
+                }
+                out.send(v1::BackupChunk { data }).await?;
+            }
+        })
+    }
+}

@@ -1,0 +1,155 @@
+//! A client of the public API, in the coordinator's own types.
+
+use std::io::Write;
+use std::sync::Arc;
+use std::time::Duration;
+
+use rollcall_common::Epc;
+use rollcall_proto::MAX_MESSAGE_BYTES;
+use rollcall_proto::transport::{self, AddressError, Connection, Credentials};
+use rollcall_proto::v1::{self, coordinator_client::CoordinatorClient};
+use tonic::{Code, Status};
+
+use super::wire::{self, chunks};
+use crate::hub::ReaderStatus;
+use crate::inventory::{ImportOptions, Imported, Inventory};
+use crate::protocol::Protocol;
+use crate::report::{Audit, Report, State, TagHistory, Verdict};
+
+/// Why a call failed. Each says the cause and, where there is one, the remedy.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum ClientError {
+    /// What was asked for is wrong, or does not exist.
+    #[error("{0}")]
+    BadRequest(String),
+    /// The coordinator cannot be reached, refuses the token, or failed.
+    #[error("{0}")]
+    Failed(String),
+}
+
+impl From<Status> for ClientError {
+    fn from(status: Status) -> Self {
+        let cause = transport::explain(&status).replace(char::is_control, " ");
+        match status.code() {
+            _ if std::error::Error::source(&status).is_some() => Self::Failed(format!(
+                "no answer from the coordinator: {cause}. Check that `rollcall serve` runs, and --coordinator"
+            )),
+            Code::InvalidArgument | Code::NotFound | Code::FailedPrecondition => Self::BadRequest(cause),
+            Code::Unimplemented => {
+                Self::Failed("that is not a coordinator's gRPC port, or its release is older".into())
+            }
+            _ => Self::Failed(cause),
+        }
+    }
+}
+
+type Result<T> = std::result::Result<T, ClientError>;
+
+/// A client of a coordinator. It connects when first used.
+#[derive(Debug, Clone)]
+pub struct Client(CoordinatorClient<Connection>);
+
+impl Client {
+    /// A client of the coordinator at `url`.
+    pub fn new(url: &str, credentials: &Credentials) -> std::result::Result<Self, AddressError> {
+        Ok(Self(
+            CoordinatorClient::new(transport::dial(url, credentials)?).max_decoding_message_size(MAX_MESSAGE_BYTES),
+        ))
+    }
+
+    /// Changes the list, all or nothing.
+    pub async fn import(&mut self, list: Arc<Inventory>, options: ImportOptions) -> Result<Imported> {
+        let first = v1::ImportRequest { options: Some(wire::import_options(&list, options)), tags: Vec::new() };
+        let tags = chunks((0..list.len()).map(move |tag| wire::listed_tag(&list, tag)));
+        let parts: Box<dyn Iterator<Item = _> + Send> =
+            Box::new([first].into_iter().chain(tags.map(|tags| v1::ImportRequest { options: None, tags })));
+        Ok(self.0.import_inventory(tokio_stream::iter(parts)).await?.into_inner().into())
+    }
+
+    /// The list.
+    pub async fn inventory(&mut self) -> Result<Inventory> {
+        let mut parts = self.0.export_inventory(v1::ExportInventoryRequest {}).await?.into_inner();
+        let mut list = None;
+        while let Some(part) = parts.message().await? {
+            wire::add_tags(list.get_or_insert_with(|| Inventory::with_columns(part.columns)), part.tags)?;
+        }
+        Ok(list.unwrap_or_default())
+    }
+
+    /// Starts an audit, once any that is running has ended.
+    pub async fn start_audit(&mut self, protocol: Option<Protocol>, thorough: bool) -> Result<Audit> {
+        let request = v1::StartAuditRequest { protocol: protocol.map_or("", Protocol::name).into(), thorough };
+        loop {
+            match self.0.start_audit(request.clone()).await {
+                Err(status) if status.code() == Code::Aborted => tokio::time::sleep(Duration::from_millis(100)).await,
+                started => return Ok(started?.into_inner().into()),
+            }
+        }
+    }
+
+    /// Shows `observe` an audit as it advances, and gives it as it ended.
+    pub async fn watch_audit(&mut self, id: u64, mut observe: impl FnMut(&Audit)) -> Result<Audit> {
+        let mut updates = self.0.watch_audit(v1::AuditRequest { id }).await?.into_inner();
+        while let Some(audit) = updates.message().await?.map(Audit::from) {
+            if audit.run.state != State::Running {
+                return Ok(audit);
+            }
+            observe(&audit);
+        }
+        Err(ClientError::Failed(format!("the coordinator stopped while audit {id} ran")))
+    }
+
+    /// Cancels the running audit, which must be `id` if that is given.
+    pub async fn cancel_audit(&mut self, id: Option<u64>) -> Result<Audit> {
+        Ok(self.0.cancel_audit(v1::AuditRequest { id: id.unwrap_or(0) }).await?.into_inner().into())
+    }
+
+    /// Up to `limit` audits, newest first.
+    pub async fn audits(&mut self, limit: u32) -> Result<Vec<Audit>> {
+        let mut audits: Vec<Audit> = Vec::new();
+        while audits.len() < limit as usize {
+            let (limit, before) = (limit - audits.len() as u32, audits.last().map_or(0, |last| last.run.id));
+            let page = self.0.list_audits(v1::ListAuditsRequest { limit, before }).await?.into_inner().audits;
+            if page.is_empty() {
+                break;
+            }
+            audits.extend(page.into_iter().map(Audit::from));
+        }
+        Ok(audits)
+    }
+
+    /// The result of audit `id`, or of the latest that finished, with the tags that have one of `verdicts`.
+    pub async fn report(&mut self, id: Option<u64>, verdicts: &[Verdict]) -> Result<Report> {
+        let verdicts = verdicts.iter().copied().map(wire::verdict_code).collect();
+        let mut parts = self.0.get_audit(v1::GetAuditRequest { id: id.unwrap_or(0), verdicts }).await?.into_inner();
+        let mut report = None;
+        while let Some(v1::AuditChunk { audit, columns, tags }) = parts.message().await? {
+            let report = report.get_or_insert_with(|| Report::empty(audit.unwrap_or_default().into(), columns, None));
+            tags.iter().try_for_each(|tag| wire::add_audited(report, tag))?;
+        }
+        report.ok_or_else(|| ClientError::Failed("the coordinator sent no audit".into()))
+    }
+
+    /// What is known of one tag.
+    pub async fn tag(&mut self, epc: &Epc) -> Result<TagHistory> {
+        Ok(self.0.get_tag(v1::GetTagRequest { epc: epc.to_string() }).await?.into_inner().try_into()?)
+    }
+
+    /// Every reader of the facility.
+    pub async fn readers(&mut self) -> Result<Vec<ReaderStatus>> {
+        let list = self.0.list_readers(v1::ListReadersRequest {}).await?.into_inner();
+        Ok(list.readers.into_iter().map(Into::into).collect())
+    }
+
+    /// Writes a consistent copy of the store to `out`, and gives its size.
+    pub async fn backup(&mut self, mut out: impl Write) -> Result<u64> {
+        let (mut parts, mut bytes) = (self.0.backup(v1::BackupRequest {}).await?.into_inner(), 0);
+        while let Some(part) = parts.message().await? {
+            out.write_all(&part.data)
+                .map_err(|error| ClientError::Failed(format!("cannot write the backup: {error}")))?;
+            bytes += part.data.len() as u64;
+        }
+        Ok(bytes)
+    }
+}

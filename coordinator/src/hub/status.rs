@@ -1,0 +1,70 @@
+//! How each reader is.
+
+use serde::Serialize;
+
+use super::{Hub, NO_AGENT};
+use crate::facility::ReaderId;
+
+/// How a reader is.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct ReaderStatus {
+    /// The reader.
+    pub id: ReaderId,
+    /// Its agent is connected and its radio is up.
+    pub online: bool,
+    /// The facility has it take part in audits.
+    pub enabled: bool,
+    /// Its agent is connected.
+    pub agent_connected: bool,
+    /// It has its turn at this moment.
+    pub transmitting: bool,
+    /// Its zone.
+    pub zone: Option<String>,
+    /// Its radio's model.
+    pub model: Option<String>,
+    /// Its radio's firmware.
+    pub firmware: Option<String>,
+    /// Why it is not online, in plain words.
+    pub error: Option<String>,
+}
+
+impl ReaderStatus {
+    /// In one word.
+    pub fn state(&self) -> &'static str {
+        match self {
+            Self { enabled: false, .. } => "disabled",
+            Self { online: false, .. } => "offline",
+            Self { transmitting: true, .. } => "transmitting",
+            _ => "online",
+        }
+    }
+}
+
+impl Hub {
+    /// Every reader of the facility, in its order.
+    pub fn readers(&self) -> Vec<ReaderStatus> {
+        let readers = self.facility.readers().iter().enumerate();
+        let status = readers.map(|(index, reader)| {
+            let (link, radio) = self.agents.get(&index).map(|agent| (agent.link, agent.radio.clone())).unzip();
+            let (info, error) = match radio {
+                None => (None, NO_AGENT.into()),
+                Some(None) => (None, "its agent has not reached the radio yet".into()),
+                Some(Some(radio)) => (radio.info, radio.error),
+            };
+            let has_turn = |link| self.leases().current.as_ref().is_some_and(|turn| turn.seats.contains_key(&link));
+            ReaderStatus {
+                id: reader.id.clone(),
+                online: info.is_some(),
+                enabled: reader.enabled,
+                agent_connected: link.is_some(),
+                transmitting: link.is_some_and(has_turn),
+                zone: reader.zone.clone(),
+                error: info.is_none().then_some(error),
+                model: info.as_ref().map(|info| info.model.clone()),
+                firmware: info.map(|info| info.firmware),
+            }
+        });
+        status.collect()
+    }
+}

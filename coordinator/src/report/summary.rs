@@ -1,0 +1,179 @@
+//! An audit apart from its tags.
+
+use serde::{Deserialize, Serialize};
+
+use crate::audit::Progress;
+use crate::facility::ReaderId;
+use crate::time::Timestamp;
+
+/// How many tags have each verdict.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[allow(missing_docs, reason = "named after the verdicts")]
+pub struct Counts {
+    pub listed: u64,
+    pub present: u64,
+    pub missing: u64,
+    pub unverified: u64,
+    pub unexpected: u64,
+}
+
+impl Counts {
+    /// The tags with one verdict.
+    pub fn of(&self, verdict: super::Verdict) -> u64 {
+        use super::Verdict::*;
+        match verdict {
+            Present => self.present,
+            Missing => self.missing,
+            Unverified => self.unverified,
+            Unexpected => self.unexpected,
+        }
+    }
+}
+
+/// What an audit put on the air, by the air model.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Air {
+    /// The sum of the batches, each as long as its slowest reader.
+    pub ms: f64,
+    /// The same without command headers.
+    pub payload_ms: f64,
+    /// The bits that all readers sent.
+    pub reader_bits: u64,
+    /// The bits for which all readers listened.
+    pub tag_bits: u64,
+    /// The reply slots of all readers.
+    pub slots: u64,
+    /// The rounds of all readers.
+    pub rounds: u64,
+}
+
+/// One batch of an audit.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct BatchSummary {
+    /// The pass, from 0.
+    pub pass: u32,
+    /// The readers that transmitted.
+    pub readers: Vec<ReaderId>,
+    /// The tags still looked for when it began.
+    pub candidates: u64,
+    /// How many of them it heard.
+    pub found: u64,
+    /// The air time of its slowest reader.
+    pub air_ms: f64,
+}
+
+/// Why a reader did not finish.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct FailedReader {
+    /// The reader.
+    pub reader: ReaderId,
+    /// The cause, in plain words.
+    pub reason: String,
+}
+
+/// An audit's result, apart from its tags.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Summary {
+    /// The facility's name.
+    pub facility: String,
+    /// The protocol's name.
+    pub protocol: String,
+    /// False if a reader failed or a tag is unverified.
+    pub complete: bool,
+    /// The readers that did not finish.
+    pub failed_readers: Vec<ReaderId>,
+    /// Why each did not.
+    pub failures: Vec<FailedReader>,
+    /// The readers that the facility leaves out.
+    pub disabled_readers: Vec<ReaderId>,
+    /// Reasons to doubt the verdicts.
+    pub warnings: Vec<String>,
+    /// What the verdicts take on trust, if anything.
+    pub caveat: Option<String>,
+    /// How many tags have each verdict.
+    pub counts: Counts,
+    /// What it put on the air.
+    pub air: Air,
+    /// Its batches, in order.
+    pub batches: Vec<BatchSummary>,
+}
+
+/// Where an audit of the service stands.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum State {
+    /// It has no verdicts yet.
+    Running,
+    /// It reached verdicts, complete or partial.
+    Finished,
+    /// Someone stopped it.
+    Cancelled,
+    /// The coordinator stopped while it ran.
+    Interrupted,
+    /// Its result could not be stored.
+    Failed,
+}
+
+impl State {
+    pub(crate) const ALL: [Self; 5] = [Self::Running, Self::Finished, Self::Cancelled, Self::Interrupted, Self::Failed];
+
+    /// The name in results.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Running => "running",
+            Self::Finished => "finished",
+            Self::Cancelled => "cancelled",
+            Self::Interrupted => "interrupted",
+            Self::Failed => "failed",
+        }
+    }
+}
+
+/// When an audit of the service ran, and how it ended.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Run {
+    /// Counts up from 1, and is never used twice.
+    pub id: u64,
+    /// Where it stands.
+    pub state: State,
+    /// When it began.
+    pub started: Timestamp,
+    /// When it ended, if that is known.
+    pub ended: Option<Timestamp>,
+    /// Why it failed.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub error: Option<String>,
+    /// How far it has come, while it runs.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub progress: Option<Progress>,
+}
+
+/// An audit of the service. Unless it finished, its summary has only names.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Audit {
+    /// When it ran.
+    #[serde(flatten)]
+    pub run: Run,
+    /// What it found.
+    #[serde(flatten)]
+    pub summary: Summary,
+}
+
+impl Audit {
+    /// In one word: `complete`, `partial`, or the state of an audit that has not finished.
+    pub fn result(&self) -> &'static str {
+        match self.run.state {
+            State::Finished if self.summary.complete => "complete",
+            State::Finished => "partial",
+            state => state.name(),
+        }
+    }
+}

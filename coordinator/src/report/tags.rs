@@ -1,0 +1,169 @@
+//! The tags of a report: held compactly, and shown one at a time.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use rollcall_common::Epc;
+use serde::Serialize;
+
+use super::Verdict;
+use crate::facility::{Facility, ReaderId};
+use crate::inventory::Inventory;
+use crate::time::Timestamp;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) struct TagState {
+    pub verdict: Verdict,
+    /// An index in the report's readers, which begin with the facility's.
+    pub reader: Option<u32>,
+    pub last_seen: Option<Timestamp>,
+    pub missing_since: Option<Timestamp>,
+}
+
+/// A tag on its way into a report.
+pub(crate) struct Entry<'a> {
+    pub epc: Epc,
+    pub verdict: Verdict,
+    pub reader: Option<&'a str>,
+    pub zone: Option<&'a str>,
+    pub last_seen: Option<Timestamp>,
+    pub missing_since: Option<Timestamp>,
+    pub values: &'a [String],
+}
+
+#[derive(Debug, Clone, Default)]
+pub(super) struct Tags {
+    pub inventory: Arc<Inventory>,
+    pub states: Vec<TagState>,
+}
+
+impl Tags {
+    pub fn line<'a>(&'a self, index: usize, readers: &'a Readers) -> TagLine<'a> {
+        let TagState { verdict, reader, last_seen, missing_since } = self.states[index];
+        let reader = reader.and_then(|reader| readers.named.get(reader as usize));
+        TagLine {
+            epc: &self.inventory.epcs()[index],
+            verdict,
+            reader: reader.map(|(id, _)| id.as_str()),
+            zone: reader.and_then(|(_, zone)| zone.as_deref()),
+            last_seen,
+            missing_since,
+            inventory: &self.inventory,
+            index,
+        }
+    }
+}
+
+/// Each reader that a report names, with its zone.
+#[derive(Debug, Clone, Default)]
+pub(super) struct Readers {
+    named: Vec<(ReaderId, Option<String>)>,
+    indices: HashMap<ReaderId, u32>,
+}
+
+impl Readers {
+    pub fn of(facility: &Facility) -> Self {
+        let mut readers = Self::default();
+        for reader in facility.readers() {
+            readers.index(reader.id.as_str(), reader.zone.as_deref());
+        }
+        readers
+    }
+
+    pub fn index(&mut self, name: &str, zone: Option<&str>) -> u32 {
+        self.indices.get(name).copied().unwrap_or_else(|| {
+            let (id, index) = (ReaderId::from(name), self.named.len() as u32);
+            self.named.push((id.clone(), zone.map(String::from)));
+            self.indices.insert(id, index);
+            index
+        })
+    }
+}
+
+/// One tag in a report.
+#[derive(Debug, Clone, Copy)]
+pub struct TagLine<'a> {
+    /// The tag.
+    pub epc: &'a Epc,
+    /// What the audit says of it.
+    pub verdict: Verdict,
+    /// The reader that heard it, in this audit or else most recently before it.
+    pub reader: Option<&'a str>,
+    /// That reader's zone.
+    pub zone: Option<&'a str>,
+    /// When it was last heard.
+    pub last_seen: Option<Timestamp>,
+    /// When it was first found missing since then.
+    pub missing_since: Option<Timestamp>,
+    inventory: &'a Inventory,
+    index: usize,
+}
+
+impl<'a> TagLine<'a> {
+    /// Its value in each of the report's columns. An unlisted tag has none.
+    pub fn values(&self) -> impl Iterator<Item = &'a str> + use<'a> {
+        self.inventory.values(self.index)
+    }
+
+    /// Exactly `columns` values, empty where it has none.
+    pub fn cells(&self, columns: usize) -> impl Iterator<Item = &'a str> + use<'a> {
+        self.values().chain(std::iter::repeat("")).take(columns)
+    }
+}
+
+/// Which of a report's tags to show.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Filter {
+    /// Only tags with one of these verdicts.
+    pub verdicts: Vec<Verdict>,
+}
+
+impl Filter {
+    /// The tags with one of `verdicts`.
+    pub fn new(verdicts: &[Verdict]) -> Self {
+        Self { verdicts: verdicts.to_vec() }
+    }
+
+    pub(crate) fn passes(&self, tag: &TagLine<'_>) -> bool {
+        self.verdicts.contains(&tag.verdict)
+    }
+}
+
+/// A tag's verdict and reader from one audit on.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct TagChange {
+    /// The audit.
+    pub audit: u64,
+    /// When it ended.
+    pub at: Option<Timestamp>,
+    /// What it said.
+    pub verdict: Verdict,
+    /// The reader that heard the tag, then or last.
+    pub reader: Option<String>,
+}
+
+/// What the service knows of one tag.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct TagHistory {
+    /// The tag.
+    pub epc: Epc,
+    /// Whether it is on today's list.
+    pub listed: bool,
+    /// Each of that list's columns, with its value.
+    pub fields: Vec<(String, String)>,
+    /// What the latest audit said, if it covered the tag.
+    pub verdict: Option<Verdict>,
+    /// The reader that last heard it.
+    pub reader: Option<String>,
+    /// That reader's zone.
+    pub zone: Option<String>,
+    /// When it was last heard.
+    pub last_seen: Option<Timestamp>,
+    /// When it was first found missing since then.
+    pub missing_since: Option<Timestamp>,
+    /// Each change of verdict or reader, newest first.
+    pub changes: Vec<TagChange>,
+}

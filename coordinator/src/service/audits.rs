@@ -1,0 +1,217 @@
+//! Runs the service's audits, one at a time, and stores how each ends.
+
+use std::collections::BTreeMap;
+use std::sync::{Arc, Mutex};
+use std::time::Duration;
+
+use tokio::sync::{OwnedMutexGuard, oneshot, watch};
+use tokio_util::sync::CancellationToken;
+use tracing::{error, info};
+
+use super::{Known, Service, ServiceError};
+use crate::audit::{self, Outcome, Progress, Request};
+use crate::protocol::Protocol;
+use crate::report::{Audit, Report, Run, State, Summary, Verdict};
+use crate::store::{StoreError, Writer};
+use crate::time::Timestamp;
+use crate::{lock, offload};
+
+/// The audit that is running.
+#[derive(Clone)]
+pub(crate) struct Running {
+    audit: Audit,
+    progress: watch::Receiver<Progress>,
+    cancel: CancellationToken,
+    /// Cancelled once its end is stored.
+    pub over: CancellationToken,
+}
+
+impl Running {
+    pub fn id(&self) -> u64 {
+        self.audit.run.id
+    }
+
+    pub fn now(&self) -> Audit {
+        let mut audit = self.audit.clone();
+        audit.run.progress = Some(*self.progress.borrow());
+        audit
+    }
+}
+
+#[derive(Default)]
+pub(crate) struct Audits {
+    turn: Arc<tokio::sync::Mutex<()>>,
+    running: Mutex<Option<Running>>,
+    /// The end of the last audit, if the store would not take it. It is tried again before the next audit.
+    unsaved: Mutex<Option<Run>>,
+    /// How many have ended in each way since the coordinator started.
+    ended: Mutex<BTreeMap<&'static str, u64>>,
+}
+
+impl Audits {
+    pub fn running(&self) -> Option<Running> {
+        lock(&self.running).clone()
+    }
+
+    pub fn ended(&self, result: &str) -> u64 {
+        lock(&self.ended).get(result).copied().unwrap_or(0)
+    }
+
+    /// Adds to a stored audit what only memory knows.
+    pub(super) fn refresh(&self, mut audit: Audit) -> Audit {
+        if let Some(running) = self.running().filter(|running| running.id() == audit.run.id) {
+            return running.now();
+        }
+        if let Some(unsaved) = lock(&self.unsaved).clone().filter(|run| run.id == audit.run.id) {
+            audit.run = unsaved;
+        }
+        audit
+    }
+}
+
+impl Service {
+    /// Starts an audit of the list as it stands. It belongs to the service, and runs on if the caller goes away.
+    pub async fn start_audit(
+        self: &Arc<Self>,
+        protocol: Option<Protocol>,
+        thorough: bool,
+    ) -> Result<Audit, ServiceError> {
+        let turn = self.audits.turn.clone().try_lock_owned().map_err(|_| ServiceError::Busy)?;
+        let (started, start) = oneshot::channel();
+        let (service, protocol) = (self.clone(), protocol.unwrap_or(self.options.protocol));
+        self.tasks.spawn(async move {
+            match service.write(move |service, writer| service.begin(writer, protocol, thorough)).await {
+                Ok((running, request)) => {
+                    let _ = started.send(Ok(running.now()));
+                    service.run(running, request, turn).await;
+                }
+                Err(error) => drop(started.send(Err(error.into()))),
+            }
+        });
+        start.await.map_err(|_| ServiceError::Stopping)?
+    }
+
+    /// Cancels the running audit, which must be `id` if that is given, and waits for its end.
+    pub async fn cancel_audit(self: &Arc<Self>, id: Option<u64>) -> Result<Audit, ServiceError> {
+        let running = self.audits.running().filter(|running| id.is_none_or(|id| id == running.id()));
+        let running = running.ok_or(ServiceError::NotRunning)?;
+        running.cancel.cancel();
+        running.over.cancelled().await;
+        self.audit(running.id()).await
+    }
+
+    fn begin(&self, writer: &mut Writer, protocol: Protocol, thorough: bool) -> Result<(Running, Request), StoreError> {
+        self.save_unsaved(writer)?;
+        let (known, started) = (self.known(), Timestamp::now());
+        let (facility, name) = (self.hub.facility().name().into(), protocol.name().into());
+        let summary = Summary { facility, protocol: name, ..Summary::default() };
+        let id = writer.begin_audit(known.list_version, started, &summary)?;
+
+        let mut request = self.request(&known);
+        request.protocol = protocol;
+        request.tuning.thorough |= thorough;
+        let run = Run { id, state: State::Running, started, ended: None, error: None, progress: None };
+        let running = Running {
+            audit: Audit { run, summary },
+            progress: request.progress.subscribe(),
+            cancel: self.stop.child_token(),
+            over: CancellationToken::new(),
+        };
+        *lock(&self.audits.running) = Some(running.clone());
+        info!(audit = id, protocol = protocol.name(), listed = known.list.len(), "audit started");
+        Ok((running, request))
+    }
+
+    fn request(&self, known: &Known) -> Request {
+        let mut request = Request::new(known.list.clone());
+        // A new seed each time, so that what one audit misses by chance the next does not.
+        (request.tuning, request.timing, request.seed) = (self.options.tuning, self.options.timing, fastrand::u64(..));
+        if let Some(latest) = &known.latest {
+            let last_reader = |tag| u16::try_from(latest.state_of(&known.list, tag)?.reader?).ok();
+            request.last_readers = (0..known.list.len()).map(last_reader).collect();
+            request.strangers = latest.with_verdict(Verdict::Unexpected).map(|tag| tag.epc.clone()).collect();
+        }
+        request
+    }
+
+    async fn run(self: Arc<Self>, running: Running, request: Request, turn: OwnedMutexGuard<()>) {
+        let list = request.inventory.clone();
+        let outcome = running.cancel.run_until_cancelled(audit::run(&self.hub, request)).await;
+        let Audit { mut run, summary } = running.audit;
+        run.ended = Some(Timestamp::now());
+        run.state = match outcome {
+            Some(_) => State::Finished,
+            None if self.stop.is_cancelled() => State::Interrupted,
+            None => State::Cancelled,
+        };
+        let end = move |service: &Self, writer: &mut Writer| {
+            match outcome.map(|outcome| service.finish(writer, &run, outcome, list)) {
+                Some(Ok(summary)) => return Audit { run, summary },
+                Some(Err(error)) => (run.state, run.error) = (State::Failed, Some(error.to_string())),
+                None => {}
+            }
+            *lock(&service.audits.unsaved) = Some(run.clone());
+            let _ = service.save_unsaved(writer);
+            Audit { run, summary }
+        };
+        let audit = self.write(end).await;
+        let (id, counts, result) = (audit.run.id, audit.summary.counts, audit.result());
+        match &audit.run.error {
+            Some(cause) => error!(audit = id, "audit failed: {cause}"),
+            None => info!(audit = id, result, missing = counts.missing, unverified = counts.unverified, "audit ended"),
+        }
+        *lock(&self.audits.ended).entry(result).or_default() += 1;
+        *lock(&self.audits.running) = None;
+        drop(turn);
+        running.over.cancel();
+    }
+
+    fn finish(
+        &self,
+        writer: &mut Writer,
+        run: &Run,
+        mut outcome: Outcome,
+        list: Arc<crate::inventory::Inventory>,
+    ) -> Result<Summary, StoreError> {
+        if list.is_empty() {
+            outcome.warnings.push("the list is empty; load one with `rollcall inventory import`".into());
+        }
+        let previous = self.known().latest;
+        let report = Report::following(previous.as_deref(), Some(run.clone()), &outcome, self.hub.facility(), list);
+        writer.finish_audit(run, &report, previous.as_deref())?;
+        let summary = report.summary.clone();
+        lock(&self.known).latest = Some(Arc::new(report));
+        // Any lease from before this coordinator started has been waited out by now.
+        let upkeep = writer.set_longest_lease(self.options.patience.lease);
+        if let Err(error) = upkeep.and_then(|()| writer.forget_older_than(self.options.retention)) {
+            error!("cannot forget old audits: {error}");
+        }
+        Ok(summary)
+    }
+
+    fn save_unsaved(&self, writer: &mut Writer) -> Result<(), StoreError> {
+        let Some(run) = lock(&self.audits.unsaved).clone() else { return Ok(()) };
+        writer.abandon_audit(&run)?;
+        *lock(&self.audits.unsaved) = None;
+        Ok(())
+    }
+
+    /// Starts an audit whenever `every` has passed since the last one began, also across a restart.
+    pub(super) async fn keep_schedule(self: Arc<Self>, every: Duration) {
+        let store = self.store.clone();
+        let last = offload(move || store.snapshot()?.audits(1, u64::MAX)).await.ok().and_then(|mut last| last.pop());
+        let waited = last.map_or(every, |last| Timestamp::now().since(last.run.started));
+        // Agents need a moment to find a coordinator that has just started.
+        tokio::time::sleep(every.saturating_sub(waited).max(self.options.patience.agents)).await;
+        let mut ticks = tokio::time::interval(every);
+        ticks.set_missed_tick_behavior(tokio::time::MissedTickBehavior::Delay);
+        loop {
+            ticks.tick().await;
+            match self.start_audit(None, false).await {
+                Ok(_) => {}
+                Err(ServiceError::Busy) => info!("skipped a scheduled audit, since one is still running"),
+                Err(error) => error!("cannot start a scheduled audit: {error}"),
+            }
+        }
+    }
+}

@@ -1,0 +1,157 @@
+//! The coordinator as a service: the list, the audits and their history, behind the gRPC and web ports.
+
+mod audits;
+mod error;
+mod queries;
+mod server;
+
+use std::path::PathBuf;
+use std::sync::{Arc, Mutex};
+use std::time::Duration;
+
+use rollcall_common::Timing;
+use tokio_util::sync::CancellationToken;
+use tokio_util::task::TaskTracker;
+use tracing::{info, warn};
+
+use crate::facility::Facility;
+use crate::hub::{Hub, Patience};
+use crate::inventory::{Change, ImportOptions, Imported, Inventory, MAX_COLUMNS, MAX_TAGS, Mode};
+use crate::protocol::{Protocol, Tuning};
+use crate::report::Report;
+use crate::store::{Location, StoreError, Writer};
+use crate::{lock, offload};
+pub(crate) use audits::Audits;
+pub(crate) use error::ServiceError;
+pub use server::Server;
+
+/// How a service runs.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Options {
+    /// The folder of the store.
+    pub data: PathBuf,
+    /// The protocol of an audit that names none.
+    pub protocol: Protocol,
+    /// The protocols' settings.
+    pub tuning: Tuning,
+    /// The air model.
+    pub timing: Timing,
+    /// How long to wait for agents.
+    pub patience: Patience,
+    /// The time from the start of one audit to that of the next, if they run on a schedule.
+    pub audit_every: Option<Duration>,
+    /// How long audits are kept.
+    pub retention: Duration,
+}
+
+impl Options {
+    /// The defaults, with the store in `data`.
+    pub fn new(data: PathBuf) -> Self {
+        Self {
+            data,
+            protocol: Protocol::default(),
+            tuning: Tuning::default(),
+            timing: Timing::default(),
+            patience: Patience::default(),
+            audit_every: None,
+            retention: Duration::from_secs(90 * 24 * 3600),
+        }
+    }
+}
+
+/// What the store holds that is needed all the time. It changes only under the writer's lock, after the store has.
+#[derive(Clone)]
+pub(crate) struct Known {
+    /// In order of EPC.
+    pub list: Arc<Inventory>,
+    pub list_version: i64,
+    /// The latest audit that finished, with all its tags.
+    pub latest: Option<Arc<Report>>,
+}
+
+pub(crate) struct Service {
+    pub hub: Arc<Hub>,
+    pub options: Options,
+    pub store: Location,
+    pub audits: Audits,
+    writer: Mutex<Writer>,
+    known: Mutex<Known>,
+    stop: CancellationToken,
+    tasks: TaskTracker,
+}
+
+impl Service {
+    /// Opens the store and reads what it knows, which takes a few seconds for a million tags.
+    fn open(facility: Facility, mut options: Options) -> Result<Self, StoreError> {
+        let (mut writer, store) = Writer::open(&options.data)?;
+        if writer.mark_interrupted()? > 0 {
+            warn!("an audit was running when the coordinator last stopped; it is marked as interrupted");
+        }
+        let patience = &mut options.patience;
+        patience.earlier_leases = patience.earlier_leases.max(writer.longest_lease()?);
+        writer.set_longest_lease(patience.earlier_leases.max(patience.lease))?;
+        let hub = Arc::new(Hub::new(facility, *patience));
+
+        let snapshot = store.snapshot()?;
+        let list_version = snapshot.list_version()?;
+        let (mut latest, mut list) = (None, None);
+        if let Some((audit, version)) = snapshot.finished_before(u64::MAX)?.map_or(Ok(None), |id| snapshot.audit(id))? {
+            let report = snapshot.report(audit, version, hub.facility(), true)?;
+            list = (version == list_version).then(|| report.inventory().clone());
+            latest = Some(Arc::new(report));
+        }
+        let list = list.map_or_else(|| snapshot.list().map(Arc::new), Ok)?;
+        Ok(Self {
+            hub,
+            options,
+            store,
+            audits: Audits::default(),
+            writer: Mutex::new(writer),
+            known: Mutex::new(Known { list, list_version, latest }),
+            stop: CancellationToken::new(),
+            tasks: TaskTracker::new(),
+        })
+    }
+
+    pub fn known(&self) -> Known {
+        lock(&self.known).clone()
+    }
+
+    /// Runs `work` as the only writer. It runs to its end even if the caller goes away.
+    async fn write<T: Send + 'static>(
+        self: &Arc<Self>,
+        work: impl FnOnce(&Self, &mut Writer) -> T + Send + 'static,
+    ) -> T {
+        let (service, running) = (self.clone(), self.tasks.token());
+        offload(move || (work(&service, &mut lock(&service.writer)), drop(running)).0).await
+    }
+
+    /// Changes the list, all or nothing.
+    pub async fn import(
+        self: &Arc<Self>,
+        incoming: Arc<Inventory>,
+        options: ImportOptions,
+    ) -> Result<Imported, ServiceError> {
+        if options.mode == Mode::Replace && incoming.is_empty() && !options.allow_empty {
+            return Err(ServiceError::EmptyList);
+        }
+        self.write(move |service, writer| {
+            let old = service.known().list;
+            let change = Change::new(&old, &incoming, options.mode);
+            if change.next.len() > MAX_TAGS || change.next.columns().len() > MAX_COLUMNS {
+                return Err(ServiceError::TooLarge);
+            }
+            let counts = Imported { dry_run: options.dry_run, ..change.counts };
+            let same = change.ended.is_empty() && change.begun.is_empty() && change.next.columns() == old.columns();
+            if !options.dry_run && !same {
+                let version = writer.save_list(&old, &change)?;
+                let mut known = lock(&service.known);
+                (known.list, known.list_version) = (Arc::new(change.next), version);
+                info!(counts.added, counts.removed, counts.updated, counts.listed, "list imported");
+            }
+            Ok(counts)
+        })
+        .await
+    }
+}

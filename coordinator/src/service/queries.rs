@@ -1,0 +1,76 @@
+//! What the service can be asked.
+
+use std::sync::Arc;
+
+use rollcall_common::Epc;
+
+use super::{Service, ServiceError};
+use crate::offload;
+use crate::report::{Audit, Report, TagHistory};
+use crate::store::Snapshot;
+
+/// The most audits in one answer.
+const LONGEST_PAGE: u32 = 1000;
+
+impl Service {
+    pub(super) async fn read<T: Send + 'static>(
+        self: &Arc<Self>,
+        work: impl FnOnce(&Self, Snapshot) -> Result<T, ServiceError> + Send + 'static,
+    ) -> Result<T, ServiceError> {
+        let service = self.clone();
+        offload(move || work(&service, service.store.snapshot()?)).await
+    }
+
+    /// Up to `limit` audits below `before`, newest first.
+    pub async fn audit_list(
+        self: &Arc<Self>,
+        limit: Option<u32>,
+        before: Option<u64>,
+    ) -> Result<Vec<Audit>, ServiceError> {
+        let (limit, before) = (limit.unwrap_or(LONGEST_PAGE).min(LONGEST_PAGE), before.unwrap_or(u64::MAX));
+        let audits = self.read(move |_, store| Ok(store.audits(limit, before)?)).await?;
+        Ok(audits.into_iter().map(|audit| self.audits.refresh(audit)).collect())
+    }
+
+    pub async fn audit(self: &Arc<Self>, id: u64) -> Result<Audit, ServiceError> {
+        let found = self.read(move |_, store| Ok(store.audit(id)?)).await?;
+        Ok(self.audits.refresh(found.ok_or(ServiceError::NoSuchAudit(id))?.0))
+    }
+
+    /// The result of audit `id`, or of the latest that finished. It may have its present tags even if not asked.
+    pub async fn report(self: &Arc<Self>, id: Option<u64>, with_present: bool) -> Result<Arc<Report>, ServiceError> {
+        let latest = self.known().latest;
+        let Some(id) = id.filter(|&id| latest.as_ref().and_then(|it| Some(it.run.as_ref()?.id)) != Some(id)) else {
+            return latest.ok_or(ServiceError::NoAuditYet);
+        };
+        self.read(move |service, store| {
+            let (audit, list) = store.audit(id)?.ok_or(ServiceError::NoSuchAudit(id))?;
+            Ok(Arc::new(store.report(service.audits.refresh(audit), list, service.hub.facility(), with_present)?))
+        })
+        .await
+    }
+
+    pub async fn tag(self: &Arc<Self>, epc: Epc) -> Result<TagHistory, ServiceError> {
+        self.read(move |service, store| {
+            let (known, changes) = (service.known(), store.changes(&epc)?);
+            let listed = known.list.position(&epc);
+            if listed.is_none() && changes.is_empty() {
+                return Err(ServiceError::NoSuchTag);
+            }
+            let values = listed.into_iter().flat_map(|tag| known.list.values(tag)).map(String::from);
+            let line = known.latest.as_ref().and_then(|latest| latest.find(&epc));
+            Ok(TagHistory {
+                listed: listed.is_some(),
+                fields: known.list.columns().iter().cloned().zip(values).collect(),
+                verdict: line.map(|line| line.verdict),
+                reader: line.and_then(|line| line.reader).map(String::from),
+                zone: line.and_then(|line| line.zone).map(String::from),
+                last_seen: line.and_then(|line| line.last_seen),
+                missing_since: line.and_then(|line| line.missing_since),
+                changes,
+                epc,
+            })
+        })
+        .await
+    }
+}

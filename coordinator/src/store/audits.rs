@@ -1,0 +1,175 @@
+//! Audits, and what each changed about each tag.
+
+use rollcall_common::Epc;
+use rusqlite::{OptionalExtension, Row, Transaction, params};
+
+use super::{Result, Snapshot, Writer, epc_at, text_at, values_at};
+use crate::facility::{Facility, ReaderId};
+use crate::report::{Audit, Entry, Report, Run, State, Summary, TagChange, Verdict};
+use crate::time::Timestamp;
+
+/// In the order of their codes, from 1.
+const VERDICTS: [Verdict; 4] = [Verdict::Present, Verdict::Missing, Verdict::Unverified, Verdict::Unexpected];
+/// A tag's history is cut to this many changes.
+const MOST_CHANGES: u32 = 1000;
+
+fn code(verdict: Verdict) -> i64 {
+    (1..).zip(VERDICTS).find_map(|(code, it)| (it == verdict).then_some(code)).unwrap_or_default()
+}
+
+fn verdict_at(row: &Row<'_>, column: usize) -> Result<Verdict> {
+    let found: i64 = row.get(column)?;
+    let verdict = VERDICTS.into_iter().find(|&verdict| code(verdict) == found);
+    Ok(verdict.ok_or(rusqlite::Error::IntegralValueOutOfRange(column, found))?)
+}
+
+fn time_at(row: &Row<'_>, column: usize) -> Result<Option<Timestamp>> {
+    Ok(row.get::<_, Option<i64>>(column)?.and_then(Timestamp::from_ms))
+}
+
+fn is_heard(verdict: Verdict) -> bool {
+    matches!(verdict, Verdict::Present | Verdict::Unexpected)
+}
+
+impl Writer {
+    /// Records that an audit has begun, and gives its ID.
+    pub fn begin_audit(&mut self, list: i64, started: Timestamp, summary: &Summary) -> Result<u64> {
+        let insert = "INSERT INTO audits (list, state, started, summary) VALUES (?, 'running', ?, ?)";
+        self.db.execute(insert, params![list, started.ms(), serde_json::to_string(summary)?])?;
+        Ok(self.db.last_insert_rowid() as u64)
+    }
+
+    /// Records that an audit ended without verdicts.
+    pub fn abandon_audit(&mut self, run: &Run) -> Result<()> {
+        let update = "UPDATE audits SET state = ?, ended = ?, error = ? WHERE id = ?";
+        self.db.execute(update, params![run.state.name(), run.ended.map(Timestamp::ms), run.error, run.id as i64])?;
+        Ok(())
+    }
+
+    /// Marks the audits that an earlier coordinator left running.
+    pub fn mark_interrupted(&mut self) -> Result<usize> {
+        Ok(self.db.execute("UPDATE audits SET state = 'interrupted' WHERE state = 'running'", [])?)
+    }
+
+    /// Stores an audit's result, as its difference from that of the audit that finished before it.
+    pub fn finish_audit(&mut self, run: &Run, report: &Report, previous: Option<&Report>) -> Result<()> {
+        let (transaction, id, at) = (self.db.transaction()?, run.id as i64, run.ended.map(Timestamp::ms));
+        let mut summary = report.summary.clone();
+        let roster: Vec<_> = summary.batches.iter_mut().map(|batch| std::mem::take(&mut batch.readers)).collect();
+        transaction.execute(
+            "UPDATE audits SET state = 'finished', ended = ?, summary = ?, roster = ? WHERE id = ?",
+            params![at, serde_json::to_string(&summary)?, save_roster(&transaction, &roster)?, id],
+        )?;
+
+        let mut end = transaction.prepare("UPDATE verdicts SET until = ? WHERE epc = ? AND until IS NULL")?;
+        let mut begin = transaction.prepare("INSERT INTO verdicts VALUES (?, ?, NULL, ?, ?, ?, ?, ?)")?;
+        for epc in previous.into_iter().flat_map(|previous| report.dropped_since(previous)) {
+            end.execute(params![id, epc.as_bytes()])?;
+        }
+        for tag in report.changed_since(previous) {
+            let epc = tag.epc.as_bytes();
+            if previous.is_some() {
+                end.execute(params![id, epc])?;
+            }
+            let (seen, since) = (tag.last_seen.filter(|_| !is_heard(tag.verdict)), tag.missing_since);
+            let (seen, since) = (seen.map(Timestamp::ms), since.map(Timestamp::ms));
+            begin.execute(params![epc, id, at, code(tag.verdict), tag.reader, seen, since])?;
+        }
+        drop((end, begin));
+        Ok(transaction.commit()?)
+    }
+}
+
+fn save_roster(transaction: &Transaction<'_>, roster: &[Vec<ReaderId>]) -> Result<i64> {
+    let json = serde_json::to_string(roster)?;
+    transaction.execute("INSERT OR IGNORE INTO rosters (readers) VALUES (?)", [&json])?;
+    Ok(transaction.query_row("SELECT id FROM rosters WHERE readers = ?", [&json], |row| row.get(0))?)
+}
+
+const AUDIT_COLUMNS: &str = "audits.id, state, started, ended, error, summary";
+
+fn audit_from(row: &Row<'_>) -> Result<Audit> {
+    let (name, started) = (text_at(row, 1)?, time_at(row, 2)?);
+    let run = Run {
+        id: row.get::<_, i64>(0)? as u64,
+        state: State::ALL.into_iter().find(|state| Some(state.name()) == name).unwrap_or(State::Failed),
+        started: started.unwrap_or_else(Timestamp::now),
+        ended: time_at(row, 3)?,
+        error: row.get(4)?,
+        progress: None,
+    };
+    Ok(Audit { run, summary: serde_json::from_str(text_at(row, 5)?.unwrap_or("{}"))? })
+}
+
+fn signed(id: u64) -> i64 {
+    i64::try_from(id).unwrap_or(i64::MAX)
+}
+
+impl Snapshot {
+    /// Up to `limit` audits with an ID below `before`, newest first, without their batches.
+    pub fn audits(&self, limit: u32, before: u64) -> Result<Vec<Audit>> {
+        let sql = format!("SELECT {AUDIT_COLUMNS} FROM audits WHERE id < ? ORDER BY id DESC LIMIT ?");
+        let mut select = self.0.prepare(&sql)?;
+        let mut audits: Vec<_> =
+            select.query_and_then(params![signed(before), limit], audit_from)?.collect::<Result<_>>()?;
+        audits.iter_mut().for_each(|audit| audit.summary.batches.clear());
+        Ok(audits)
+    }
+
+    /// The latest audit with an ID below `before` that finished.
+    pub fn finished_before(&self, before: u64) -> Result<Option<u64>> {
+        let select = "SELECT id FROM audits WHERE state = 'finished' AND id < ? ORDER BY id DESC LIMIT 1";
+        Ok(self.0.query_row(select, [signed(before)], |row| row.get::<_, i64>(0)).optional()?.map(|id| id as u64))
+    }
+
+    /// An audit, with the version of the list that it worked on.
+    pub fn audit(&self, id: u64) -> Result<Option<(Audit, i64)>> {
+        let mut select = self.0.prepare(&format!(
+            "SELECT {AUDIT_COLUMNS}, list, readers FROM audits LEFT JOIN rosters ON rosters.id = roster WHERE audits.id = ?"
+        ))?;
+        let mut rows = select.query([signed(id)])?;
+        let Some(row) = rows.next()? else { return Ok(None) };
+        let (mut audit, roster) = (audit_from(row)?, serde_json::from_str::<Vec<_>>(text_at(row, 7)?.unwrap_or("[]"))?);
+        audit.summary.batches.iter_mut().zip(roster).for_each(|(batch, readers)| batch.readers = readers);
+        Ok(Some((audit, row.get(6)?)))
+    }
+
+    /// An audit's result, in order of EPC. It is much quicker without the tags that were present.
+    pub fn report(&self, audit: Audit, list: i64, facility: &Facility, with_present: bool) -> Result<Report> {
+        let (id, ended, finished) = (audit.run.id as i64, audit.run.ended, audit.run.state == State::Finished);
+        let mut report = Report::empty(audit, self.columns(list)?, Some(facility));
+        if !finished {
+            return Ok(report);
+        }
+        let (index, only) = if with_present { ("", "") } else { ("INDEXED BY verdicts_of_note", "AND verdict <> 1") };
+        let mut select = self.0.prepare(&format!(
+            "SELECT v.epc, verdict, reader, last_seen, missing_since, fields FROM verdicts v {index}
+             LEFT JOIN listings l ON l.epc = v.epc AND l.since <= ?2 AND (l.until IS NULL OR l.until > ?2)
+             WHERE v.since <= ?1 AND (v.until IS NULL OR v.until > ?1) {only} ORDER BY v.epc"
+        ))?;
+        let mut rows = select.query([id, list])?;
+        while let Some(row) = rows.next()? {
+            let verdict = verdict_at(row, 1)?;
+            report.push(Entry {
+                epc: epc_at(row, 0)?,
+                verdict,
+                reader: text_at(row, 2)?,
+                zone: None,
+                last_seen: if is_heard(verdict) { ended } else { time_at(row, 3)? },
+                missing_since: time_at(row, 4)?,
+                values: &values_at(row, 5)?,
+            });
+        }
+        Ok(report)
+    }
+
+    /// Each change in a tag's verdict or reader, newest first.
+    pub fn changes(&self, epc: &Epc) -> Result<Vec<TagChange>> {
+        let sql = "SELECT since, at, verdict, reader FROM verdicts WHERE epc = ? ORDER BY since DESC LIMIT ?";
+        let change = |row: &Row<'_>| {
+            let audit = row.get::<_, i64>(0)? as u64;
+            Ok(TagChange { audit, at: time_at(row, 1)?, verdict: verdict_at(row, 2)?, reader: row.get(3)? })
+        };
+        self.0.prepare(sql)?.query_and_then(params![epc.as_bytes(), MOST_CHANGES], change)?.collect()
+    }
+}

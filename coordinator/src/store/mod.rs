@@ -1,0 +1,109 @@
+//! The store: one SQLite file that holds the list, the audits and each tag's past. `schema.sql` describes it.
+
+mod audits;
+mod file;
+mod lists;
+mod upkeep;
+
+use std::fs::File;
+use std::io;
+use std::path::{Path, PathBuf};
+
+use rusqlite::{Connection, ErrorCode, OpenFlags};
+
+pub use file::restore;
+
+/// Why the store cannot be opened, read or written.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum StoreError {
+    /// It has a format that this release does not know.
+    #[error(
+        "{path} has format {found}, from a newer release, and this one reads up to format {known}; it was not touched. \
+         Run the newer release, or restore a backup made by this one"
+    )]
+    #[allow(missing_docs, reason = "the message explains them")]
+    Newer { path: PathBuf, found: u32, known: u32 },
+    /// Another coordinator holds it.
+    #[error("{0} is in use by another coordinator; stop that one, or give this one its own --data")]
+    Held(PathBuf),
+    /// It is not a store at all.
+    #[error("{0} is not a Rollcall store; it was not touched. Check the path")]
+    Foreign(PathBuf),
+    /// A restore would overwrite it.
+    #[error("{0} already exists; restore into an empty folder, or move it away first")]
+    Exists(PathBuf),
+    /// The disk took no more.
+    #[error(
+        "the store cannot be written, most likely because its disk is full ({0}); nothing was changed. Free some space"
+    )]
+    Full(rusqlite::Error),
+    /// A file or folder cannot be used.
+    #[error("{0}: {1}")]
+    File(PathBuf, io::Error),
+    /// SQLite failed in another way.
+    #[error("the store failed: {0}; if it is damaged, restore a backup")]
+    Database(rusqlite::Error),
+}
+
+impl From<rusqlite::Error> for StoreError {
+    fn from(error: rusqlite::Error) -> Self {
+        match error.sqlite_error_code() {
+            Some(ErrorCode::DiskFull | ErrorCode::SystemIoFailure) => Self::Full(error),
+            _ => Self::Database(error),
+        }
+    }
+}
+
+impl From<serde_json::Error> for StoreError {
+    fn from(error: serde_json::Error) -> Self {
+        Self::Database(rusqlite::Error::ToSqlConversionFailure(error.into()))
+    }
+}
+
+type Result<T> = std::result::Result<T, StoreError>;
+
+/// The one connection that writes. Each of its methods is one transaction, on disk when it returns.
+pub(crate) struct Writer {
+    db: Connection,
+    _lock: File,
+}
+
+/// Where the store is, for any number of readers.
+#[derive(Debug, Clone)]
+pub(crate) struct Location(PathBuf);
+
+/// A view of the store as it stood at one moment.
+pub(crate) struct Snapshot(Connection);
+
+impl Location {
+    pub fn snapshot(&self) -> Result<Snapshot> {
+        let db = self.connect()?;
+        db.execute_batch("BEGIN")?;
+        Ok(Snapshot(db))
+    }
+
+    /// The bytes that the store takes on disk.
+    pub fn size(&self) -> u64 {
+        let size = |path: &Path| path.metadata().map_or(0, |file| file.len());
+        size(&self.0) + size(&self.0.with_extension("db-wal"))
+    }
+
+    fn connect(&self) -> Result<Connection> {
+        Ok(Connection::open_with_flags(&self.0, OpenFlags::SQLITE_OPEN_READ_ONLY | OpenFlags::SQLITE_OPEN_NO_MUTEX)?)
+    }
+}
+
+fn epc_at(row: &rusqlite::Row<'_>, column: usize) -> Result<rollcall_common::Epc> {
+    let damaged = |error: Box<_>| rusqlite::Error::FromSqlConversionFailure(column, rusqlite::types::Type::Blob, error);
+    let bytes = row.get_ref(column)?.as_blob().map_err(|error| damaged(error.into()))?;
+    Ok(rollcall_common::Epc::from_bytes(bytes).map_err(|error| damaged(error.into()))?)
+}
+
+fn text_at<'a>(row: &'a rusqlite::Row<'_>, column: usize) -> Result<Option<&'a str>> {
+    Ok(row.get_ref(column)?.as_str_or_null().map_err(rusqlite::Error::from)?)
+}
+
+fn values_at(row: &rusqlite::Row<'_>, column: usize) -> Result<Vec<String>> {
+    Ok(text_at(row, column)?.map(serde_json::from_str).transpose()?.unwrap_or_default())
+}

@@ -1,0 +1,62 @@
+//! `/metrics`, for Prometheus. Every value is read from the service at the time of the scrape.
+
+use std::sync::Arc;
+use std::sync::atomic::AtomicU64;
+
+use axum::extract::State;
+use axum::http::{StatusCode, header};
+use axum::response::IntoResponse;
+use prometheus_client::encoding::text::encode;
+use prometheus_client::metrics::counter::Counter;
+use prometheus_client::metrics::family::Family;
+use prometheus_client::metrics::gauge::{ConstGauge, Gauge};
+use prometheus_client::registry::Registry;
+
+use crate::service::Service;
+
+type Label = [(&'static str, String); 1];
+
+pub(super) async fn scrape(State(service): State<Arc<Service>>) -> Result<impl IntoResponse, StatusCode> {
+    let (mut registry, known) = (Registry::with_prefix("rollcall"), service.known());
+    let mut gauges = vec![
+        ("listed_tags", "Tags on the list", known.list.len() as f64),
+        ("audit_running", "1 while an audit runs", service.audits.running().map_or(0.0, |_| 1.0)),
+        ("store_bytes", "The size of the store on disk", service.store.size() as f64),
+    ];
+    let every = service.options.audit_every.map(|every| every.as_secs_f64());
+    gauges.extend(every.map(|every| ("audit_interval_seconds", "The time between scheduled audits", every)));
+
+    let tags = Family::<Label, Gauge<u64, AtomicU64>>::default();
+    if let Some(audit) = known.latest.and_then(|latest| latest.audit()) {
+        let (ended, counts) = (audit.run.ended.unwrap_or(audit.run.started), audit.summary.counts);
+        gauges.extend([
+            ("last_audit_timestamp_seconds", "When the latest audit finished", ended.ms() as f64 / 1000.0),
+            ("last_audit_duration_seconds", "How long it took", ended.since(audit.run.started).as_secs_f64()),
+            ("last_audit_air_seconds", "Its time by the air model", audit.summary.air.ms / 1000.0),
+            ("last_audit_complete", "1 if it was complete, 0 if partial", u8::from(audit.summary.complete).into()),
+        ]);
+        for verdict in crate::report::Verdict::ALL {
+            tags.get_or_create(&[("verdict", verdict.name().into())]).set(counts.of(verdict));
+        }
+    }
+    for (name, help, value) in gauges {
+        registry.register(name, help, ConstGauge::new(value));
+    }
+    registry.register("tags", "Tags by their verdict in the latest audit", tags);
+
+    let audits = Family::<Label, Counter>::default();
+    for result in ["complete", "partial", "cancelled", "failed"] {
+        audits.get_or_create(&[("result", result.into())]).inc_by(service.audits.ended(result));
+    }
+    registry.register("audits", "Audits since the coordinator started, by how they ended", audits);
+
+    let online = Family::<Label, Gauge>::default();
+    for reader in service.hub.readers().into_iter().filter(|reader| reader.enabled) {
+        online.get_or_create(&[("reader", reader.id.to_string())]).set(reader.online.into());
+    }
+    registry.register("reader_online", "1 if an enabled reader's agent is connected and its radio is up", online);
+
+    let mut text = String::new();
+    encode(&mut text, &registry).map_err(|_| StatusCode::INTERNAL_SERVER_ERROR)?;
+    Ok(([(header::CONTENT_TYPE, "application/openmetrics-text; version=1.0.0; charset=utf-8")], text))
+}

@@ -1,0 +1,154 @@
+//! The arguments of the commands that talk to a coordinator.
+
+use std::path::PathBuf;
+
+use clap::{Args, Subcommand};
+use rollcall_coordinator::protocol::Protocol;
+use serde::Serialize;
+
+use super::values::{AuditId, audit_id, named};
+use super::{AuditOutput, Output};
+
+/// How to reach a coordinator.
+#[derive(Debug, Args, Serialize)]
+pub struct Link {
+    /// The coordinator [default: http://127.0.0.1:7420]
+    #[arg(long, value_name = "URL", help_heading = "Connection")]
+    coordinator: Option<String>,
+    /// The certificate authority to trust [default: the system's]
+    #[arg(long, value_name = "FILE", help_heading = "Connection")]
+    ca: Option<PathBuf>,
+    /// A file with the token to show [env: ROLLCALL_TOKEN, the token itself]
+    #[arg(long, value_name = "FILE", help_heading = "Connection")]
+    token_file: Option<PathBuf>,
+    /// Send a token to another machine without TLS
+    #[arg(long, help_heading = "Connection")]
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    insecure: bool,
+}
+
+#[derive(Debug, Args, Serialize)]
+pub struct Query {
+    #[command(flatten)]
+    #[serde(skip)]
+    pub output: Output,
+    #[command(flatten)]
+    #[serde(flatten)]
+    link: Link,
+}
+
+#[derive(Debug, Subcommand, Serialize)]
+#[serde(untagged)]
+pub enum Inventory {
+    /// Replace the coordinator's list, or add to or remove from it, all or nothing
+    Import(Import),
+    /// Print the coordinator's list
+    Export(Query),
+}
+
+#[derive(Debug, Args, Serialize)]
+pub struct Import {
+    /// The list
+    #[serde(skip)]
+    pub file: PathBuf,
+    /// Add these tags to the list, or update their entries
+    #[arg(long, conflicts_with = "remove")]
+    #[serde(skip)]
+    pub add: bool,
+    /// Remove these tags from the list
+    #[arg(long)]
+    #[serde(skip)]
+    pub remove: bool,
+    /// Say what would change, and change nothing
+    #[arg(long)]
+    #[serde(skip)]
+    pub dry_run: bool,
+    /// Let a file with no tags replace the list
+    #[arg(long)]
+    #[serde(skip)]
+    pub allow_empty: bool,
+    #[command(flatten)]
+    #[serde(flatten)]
+    pub query: Query,
+}
+
+#[derive(Debug, Subcommand, Serialize)]
+#[serde(untagged)]
+pub enum Audit {
+    /// Run an audit, after any that is running, and print its result
+    Run(AuditRun),
+    /// List audits, newest first
+    List {
+        /// The most to list
+        #[arg(long, value_name = "N", default_value = "100")]
+        #[serde(skip)]
+        limit: u32,
+        #[command(flatten)]
+        #[serde(flatten)]
+        query: Query,
+    },
+    /// Print an audit's result
+    Show {
+        /// The audit's number, or `latest` for the latest that finished
+        #[arg(value_name = "ID|latest", default_value = "latest", value_parser = audit_id)]
+        #[serde(skip)]
+        id: AuditId,
+        #[command(flatten)]
+        #[serde(skip)]
+        output: AuditOutput,
+        #[command(flatten)]
+        #[serde(flatten)]
+        link: Link,
+    },
+    /// Stop the audit that is running
+    Cancel {
+        /// Stop it only if it has this number
+        #[serde(skip)]
+        id: Option<u64>,
+        #[command(flatten)]
+        #[serde(flatten)]
+        query: Query,
+    },
+}
+
+#[derive(Debug, Args, Serialize)]
+pub struct AuditRun {
+    /// How to look for the tags [default: the coordinator's setting]
+    #[arg(long, value_parser = named::<Protocol>(Protocol::ALL.iter().map(|it| it.name())))]
+    #[serde(skip)]
+    pub protocol: Option<Protocol>,
+    /// Have auto check every tag's fingerprint, which catches even a lone unlisted tag but takes longer
+    #[arg(long)]
+    #[serde(skip)]
+    pub thorough: bool,
+    /// Only start it
+    #[arg(long)]
+    #[serde(skip)]
+    pub no_wait: bool,
+    #[command(flatten)]
+    #[serde(skip)]
+    pub output: AuditOutput,
+    #[command(flatten)]
+    #[serde(flatten)]
+    link: Link,
+}
+
+#[derive(Debug, Args, Serialize)]
+pub struct Tag {
+    /// The tag's EPC
+    #[serde(skip)]
+    pub epc: String,
+    #[command(flatten)]
+    #[serde(flatten)]
+    pub query: Query,
+}
+
+#[derive(Debug, Args, Serialize)]
+pub struct Backup {
+    /// The file to write, which must not exist
+    #[serde(skip)]
+    pub file: PathBuf,
+    #[command(flatten)]
+    #[serde(flatten)]
+    link: Link,
+}

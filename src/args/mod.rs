@@ -1,0 +1,83 @@
+//! The command line.
+//!
+//! A flag that is also a setting is serialised under that setting's name, and so overrides it. Other arguments are
+//! marked `#[serde(skip)]`.
+
+mod client;
+mod output;
+mod services;
+mod simulation;
+mod values;
+
+use std::path::PathBuf;
+
+use clap::{Parser, Subcommand};
+use serde::Serialize;
+
+use crate::settings::LogFormat;
+pub use client::*;
+pub use output::*;
+pub use services::*;
+pub use simulation::*;
+
+/// Finds which RFID-tagged items are missing, in seconds, across hundreds of readers.
+#[derive(Debug, Parser, Serialize)]
+#[command(version, max_term_width = 110, after_help = EXIT_STATUS)]
+pub struct Cli {
+    /// A TOML file of settings [env: ROLLCALL_CONFIG]
+    #[arg(long, global = true, value_name = "FILE", help_heading = "General")]
+    #[serde(skip)]
+    pub config: Option<PathBuf>,
+    /// How much to log: error, warn, info, debug or trace
+    #[arg(long, global = true, value_name = "LEVEL", help_heading = "General")]
+    log: Option<String>,
+    /// How to write logs [default: text]
+    #[arg(long, global = true, value_name = "FORMAT", help_heading = "General")]
+    log_format: Option<LogFormat>,
+    #[command(subcommand)]
+    #[serde(flatten)]
+    pub command: Command,
+}
+
+const EXIT_STATUS: &str = "Exit status: 0 done (missing tags are a result), 1 failed, 2 bad input, 3 partial audit.";
+
+#[derive(Debug, Subcommand, Serialize)]
+#[serde(untagged)]
+pub enum Command {
+    /// Show which readers interfere, and the batches in which they take turns
+    Plan(Plan),
+    /// Audit a simulated facility, through the same coordinator and agents as a deployment
+    Simulate(Simulate),
+    /// Write the settings, certificates and tokens for a new site
+    Init(Init),
+    /// Run the coordinator
+    Serve(Serve),
+    /// Drive a reader for a coordinator
+    Agent(Agent),
+    /// Serve simulated tags to agents
+    World(World),
+    /// Load or read back the list of tags
+    #[command(subcommand)]
+    Inventory(Inventory),
+    /// Run audits, and look at their results
+    #[command(subcommand)]
+    Audit(Audit),
+    /// Show which readers are online
+    Readers(Query),
+    /// Show what is known of one tag
+    Tag(Tag),
+    /// Add, revoke and list the coordinator's tokens
+    #[command(subcommand)]
+    Token(Token),
+    /// Copy a running coordinator's store to a file
+    Backup(Backup),
+    /// Make a backup the store of an empty data folder
+    Restore(Restore),
+}
+
+impl Command {
+    /// Whether it runs until it is stopped.
+    pub fn is_service(&self) -> bool {
+        matches!(self, Self::Serve(_) | Self::Agent(_) | Self::World(_))
+    }
+}

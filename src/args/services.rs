@@ -1,0 +1,194 @@
+//! The arguments of the commands that run a site, or set one up.
+
+use std::net::SocketAddr;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::{Args, Subcommand, ValueEnum};
+use serde::Serialize;
+
+use super::values::duration;
+use super::{ChannelFlags, Link, Output, ProtocolFlags};
+
+#[derive(Debug, Args, Serialize)]
+pub struct Init {
+    /// The folder to write to
+    #[serde(skip)]
+    pub dir: PathBuf,
+    /// A name or address by which other machines reach the coordinator. Without one it serves this machine only
+    #[arg(long, value_name = "NAME", value_delimiter = ',')]
+    #[serde(skip)]
+    pub host: Vec<String>,
+    /// Your facility file, in place of the sample. The agents' token names its readers
+    #[arg(long, value_name = "FILE")]
+    #[serde(skip)]
+    pub facility: Option<PathBuf>,
+}
+
+#[derive(Debug, Args, Serialize)]
+pub struct Serve {
+    /// The facility file
+    pub facility: Option<PathBuf>,
+    /// Where to serve gRPC [default: 127.0.0.1:7420]
+    #[arg(long, value_name = "ADDR")]
+    listen: Option<SocketAddr>,
+    /// Where to serve the web [default: 127.0.0.1:7421]
+    #[arg(long, value_name = "ADDR")]
+    http: Option<SocketAddr>,
+    /// The folder of the store [default: rollcall-data]
+    #[arg(long, value_name = "DIR")]
+    data: Option<PathBuf>,
+    /// Start an audit this often, such as 15m
+    #[arg(long, value_name = "TIME", value_parser = duration)]
+    #[serde(with = "humantime_serde")]
+    audit_every: Option<Duration>,
+    /// How long to keep audits [default: 90d]
+    #[arg(long, value_name = "TIME", value_parser = duration)]
+    #[serde(with = "humantime_serde")]
+    retention: Option<Duration>,
+    #[command(flatten)]
+    #[serde(flatten)]
+    protocol: ProtocolFlags,
+    #[command(flatten)]
+    #[serde(flatten)]
+    tokens: TokensFlag,
+    #[command(flatten)]
+    #[serde(flatten)]
+    tls: ServerTls,
+}
+
+#[derive(Debug, Args, Serialize)]
+struct ServerTls {
+    /// The server's certificate, as PEM
+    #[arg(long, value_name = "FILE")]
+    tls_cert: Option<PathBuf>,
+    /// That certificate's key
+    #[arg(long, value_name = "FILE")]
+    tls_key: Option<PathBuf>,
+    /// Listen beyond loopback without TLS or tokens, which lets anyone on the network in
+    #[arg(long)]
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    insecure: bool,
+}
+
+#[derive(Debug, Args, Serialize)]
+pub struct TokensFlag {
+    /// The coordinator's file of token hashes
+    #[arg(long, value_name = "FILE")]
+    tokens: Option<PathBuf>,
+}
+
+#[derive(Debug, Args, Serialize)]
+struct RadioTokenFlag {
+    /// A file with the token of the Radio service [env: ROLLCALL_RADIO_TOKEN, the token itself]
+    #[arg(long, value_name = "FILE")]
+    radio_token_file: Option<PathBuf>,
+}
+
+#[derive(Debug, Args, Serialize)]
+pub struct Agent {
+    /// The reader's ID in the facility file
+    #[arg(long, value_name = "ID")]
+    reader: Option<String>,
+    /// The reader's radio: grpc://HOST:PORT, or grpcs:// for TLS
+    #[arg(long, value_name = "URL")]
+    radio: Option<String>,
+    #[command(flatten)]
+    #[serde(flatten)]
+    radio_token: RadioTokenFlag,
+    #[command(flatten)]
+    #[serde(flatten)]
+    link: Link,
+    /// Stop when standard input closes
+    #[arg(long, hide = true)]
+    #[serde(skip)]
+    pub until_stdin_closes: bool,
+}
+
+#[derive(Debug, Args, Serialize)]
+#[command(allow_negative_numbers = true)]
+pub struct World {
+    /// The facility file
+    #[serde(skip)]
+    pub facility: PathBuf,
+    /// Where the tags are: CSV with the columns epc, x and y
+    #[serde(skip)]
+    pub world: PathBuf,
+    /// Where to serve the Radio service
+    #[arg(long, value_name = "ADDR", default_value = "127.0.0.1:7430")]
+    #[serde(skip)]
+    pub listen: SocketAddr,
+    /// Let each round take its air time
+    #[arg(long)]
+    #[serde(skip)]
+    pub paced: bool,
+    #[command(flatten)]
+    #[serde(flatten)]
+    channel: ChannelFlags,
+    #[command(flatten)]
+    #[serde(flatten)]
+    radio_token: RadioTokenFlag,
+    #[command(flatten)]
+    #[serde(flatten)]
+    tls: ServerTls,
+}
+
+#[derive(Debug, Clone, Copy, ValueEnum)]
+pub enum Role {
+    /// Reads the list, the audits, the readers and the metrics
+    Viewer,
+    /// Also imports, runs and cancels audits, and takes backups
+    Operator,
+    /// Only speaks for the readers that it names
+    Agent,
+}
+
+#[derive(Debug, Subcommand, Serialize)]
+#[serde(untagged)]
+pub enum Token {
+    /// Make a token, and print it this once. A running coordinator takes it at once
+    Add {
+        /// Whose it is
+        #[serde(skip)]
+        name: String,
+        /// What it may do
+        #[arg(long)]
+        #[serde(skip)]
+        role: Role,
+        /// The readers that an agent's token speaks for
+        #[arg(long, value_name = "ID,..", value_delimiter = ',')]
+        #[serde(skip)]
+        readers: Vec<String>,
+        #[command(flatten)]
+        #[serde(flatten)]
+        file: TokensFlag,
+    },
+    /// Revoke a token, and end whatever it has open
+    Revoke {
+        /// Whose it is
+        #[serde(skip)]
+        name: String,
+        #[command(flatten)]
+        #[serde(flatten)]
+        file: TokensFlag,
+    },
+    /// List the tokens by name
+    List {
+        #[command(flatten)]
+        #[serde(skip)]
+        output: Output,
+        #[command(flatten)]
+        #[serde(flatten)]
+        file: TokensFlag,
+    },
+}
+
+#[derive(Debug, Args, Serialize)]
+pub struct Restore {
+    /// The backup
+    #[serde(skip)]
+    pub file: PathBuf,
+    /// The folder of the store [default: rollcall-data]
+    #[arg(long, value_name = "DIR")]
+    data: Option<PathBuf>,
+}

@@ -1,0 +1,108 @@
+//! The arguments of the commands that need no coordinator.
+
+use std::path::PathBuf;
+
+use clap::Args;
+use rollcall_coordinator::protocol::Protocol;
+use serde::Serialize;
+
+use super::AuditOutput;
+use super::Format;
+use super::values::{count, finite, grid, named, rate};
+
+#[derive(Debug, Args, Serialize)]
+pub struct Plan {
+    /// The facility file
+    #[serde(skip)]
+    pub facility: PathBuf,
+    /// How to print the plan
+    #[arg(long, default_value = "table")]
+    #[serde(skip)]
+    pub format: Format,
+}
+
+#[derive(Debug, Args, Serialize)]
+#[command(allow_negative_numbers = true)]
+pub struct Simulate {
+    #[command(flatten)]
+    #[serde(skip)]
+    pub site: Site,
+    #[command(flatten)]
+    #[serde(flatten)]
+    pub protocol: ProtocolFlags,
+    #[command(flatten)]
+    #[serde(flatten)]
+    pub channel: ChannelFlags,
+    /// Run each agent as a process of its own
+    #[arg(long)]
+    #[serde(skip)]
+    pub processes: bool,
+    /// Write a line of JSON for each round of each reader
+    #[arg(long, value_name = "FILE")]
+    #[serde(skip)]
+    pub trace: Option<PathBuf>,
+    #[command(flatten)]
+    #[serde(skip)]
+    pub output: AuditOutput,
+}
+
+/// What a simulation audits.
+#[derive(Debug, Args)]
+pub struct Site {
+    /// The facility file [default: one reader]
+    pub facility: Option<PathBuf>,
+    /// A grid of readers 8 m apart, such as 6x6, in place of a facility file
+    #[arg(long, value_name = "COLSxROWS", conflicts_with = "facility", value_parser = grid)]
+    pub grid: Option<(u32, u32)>,
+    /// How many tags to make up [default: 10000]
+    #[arg(long, value_name = "N", conflicts_with_all = ["inventory", "world"], value_parser = count)]
+    pub tags: Option<usize>,
+    /// The share of listed tags that are gone [default: 0.02 of made-up tags, 0 of a list]
+    #[arg(long, value_name = "Q", conflicts_with = "world", value_parser = rate)]
+    pub missing_rate: Option<f64>,
+    /// Tags that are there but not listed, as a share of the listed ones [default: 0]
+    #[arg(long, value_name = "F", conflicts_with = "world", value_parser = rate)]
+    pub unlisted: Option<f64>,
+    /// Heap the tags on shelves instead of spreading them evenly
+    #[arg(long, conflicts_with = "world")]
+    pub shelves: bool,
+    /// The list of tags that should be there
+    #[arg(long, value_name = "FILE")]
+    pub inventory: Option<PathBuf>,
+    /// Where the tags really are: CSV with the columns epc, x and y
+    #[arg(long, value_name = "FILE", requires = "inventory")]
+    pub world: Option<PathBuf>,
+}
+
+#[derive(Debug, Args, Serialize)]
+pub struct ProtocolFlags {
+    /// How to look for the tags [default: auto]
+    #[arg(long, value_parser = named::<Protocol>(Protocol::ALL.iter().map(|it| it.name())))]
+    protocol: Option<Protocol>,
+    /// Have auto check every tag's fingerprint, which catches even a lone unlisted tag but takes longer
+    #[arg(long)]
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    thorough: bool,
+    /// ISMTI's first estimate of the missing rate [default: 0.5]
+    #[arg(long, value_name = "Q", value_parser = rate)]
+    assume_missing_rate: Option<f64>,
+    /// The bits in each string of SSMTI and ISMTI, from 1 to 96 [default: 96]
+    #[arg(long, value_name = "BITS")]
+    string_length: Option<u8>,
+    /// Tags for each element of a frame of SSMTI or ISMTI [default: the optimum]
+    #[arg(long, value_name = "P", value_parser = finite)]
+    load: Option<f64>,
+}
+
+#[derive(Debug, Args, Serialize)]
+pub struct ChannelFlags {
+    /// The chance that a reply is not heard [default: 0]
+    #[arg(long, value_name = "P", value_parser = rate)]
+    loss: Option<f64>,
+    /// The chance that a slot with several replies delivers only the nearest tag's [default: 0]
+    #[arg(long, value_name = "P", value_parser = rate)]
+    capture: Option<f64>,
+    /// The same seed gives the same result [default: 0]
+    #[arg(long, value_name = "S")]
+    seed: Option<u64>,
+}

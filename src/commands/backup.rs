@@ -1,0 +1,30 @@
+//! `rollcall backup` and `rollcall restore`.
+
+use std::path::Path;
+
+use rollcall_coordinator::grpc::Client;
+use rollcall_coordinator::store;
+use tempfile::NamedTempFile;
+
+use crate::failure::Failure;
+use crate::print;
+
+/// The file is private to its owner, and gets its name only once it is whole.
+pub async fn take(path: &Path, mut client: Client) -> Result<(), Failure> {
+    let refuse =
+        |cause: &dyn std::fmt::Display| Failure::bad_input(format!("{}: {cause}; choose another path", path.display()));
+    if path.exists() {
+        return Err(refuse(&"it exists, and a backup never overwrites"));
+    }
+    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    let mut file = NamedTempFile::new_in(folder).map_err(|error| refuse(&error.kind()))?;
+    let bytes = client.backup(&mut file).await?;
+    file.as_file().sync_all()?;
+    file.persist_noclobber(path).map_err(|failed| refuse(&failed.error))?;
+    print::line(format_args!("Wrote {} bytes to {}.", print::grouped(bytes), path.display()))
+}
+
+pub fn restore(backup: &Path, data: &Path) -> Result<(), Failure> {
+    store::restore(backup, data)?;
+    print::line(format_args!("Restored {} into {}.", backup.display(), data.display()))
+}

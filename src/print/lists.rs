@@ -1,0 +1,136 @@
+//! The service's smaller results: readers, audits, tokens, tags and imports.
+
+use rollcall_coordinator::access::Grant;
+use rollcall_coordinator::export;
+use rollcall_coordinator::hub::ReaderStatus;
+use rollcall_coordinator::inventory::{Imported, Inventory};
+use rollcall_coordinator::report::{Audit, State, TagHistory, Verdict};
+use rollcall_coordinator::time::Timestamp;
+use serde::Serialize;
+use serde_json::{Map, Value, json};
+
+use super::table::{Table, plain};
+use super::{grouped, line, to_stdout};
+use crate::args::Format;
+use crate::failure::Failure;
+
+/// Prints `value` as JSON, or else `table`.
+fn either(format: Format, value: &impl Serialize, table: &Table) -> Result<(), Failure> {
+    to_stdout(|out| match format {
+        Format::Json => super::json(out, value),
+        Format::Csv => table.write_csv(out),
+        Format::Table => table.write(out),
+    })
+}
+
+/// A time as people read it in a table, and as programs do in CSV.
+fn when(time: Option<Timestamp>, format: Format) -> String {
+    time.map(|time| if format == Format::Table { time.plain() } else { time.to_string() }).unwrap_or_default()
+}
+
+pub fn readers(readers: &[ReaderStatus], format: Format) -> Result<(), Failure> {
+    let mut table = Table::new(["reader", "state", "zone", "model", "firmware", "problem"]);
+    for it in readers {
+        let text = [&it.zone, &it.model, &it.firmware, &it.error].map(|text| text.as_deref().unwrap_or(""));
+        table.row([it.id.as_str(), it.state()].into_iter().chain(text));
+    }
+    either(format, &readers, &table)
+}
+
+fn audit_table(audits: &[Audit], format: Format) -> Table {
+    let verdicts = [Verdict::Present, Verdict::Missing, Verdict::Unverified, Verdict::Unexpected];
+    let mut table = Table::new(["id", "started", "result", "protocol"].into_iter().chain(verdicts.map(Verdict::name)));
+    for audit @ Audit { run, summary, .. } in audits {
+        let counts = verdicts.map(|verdict| match run.state {
+            State::Finished => summary.counts.of(verdict).to_string(),
+            _ => String::new(),
+        });
+        let about =
+            [run.id.to_string(), when(Some(run.started), format), audit.result().into(), summary.protocol.clone()];
+        table.row(about.into_iter().chain(counts));
+    }
+    table
+}
+
+pub fn audits(audits: &[Audit], format: Format) -> Result<(), Failure> {
+    if audits.is_empty() && format == Format::Table {
+        return line(format_args!("No audit yet. Start one with `rollcall audit run`."));
+    }
+    either(format, &audits, &audit_table(audits, format))
+}
+
+pub fn audit_state(audit: &Audit, format: Format) -> Result<(), Failure> {
+    either(format, audit, &audit_table(std::slice::from_ref(audit), format))
+}
+
+pub fn tokens(grants: &[Grant], format: Format) -> Result<(), Failure> {
+    let mut table = Table::new(["name", "role", "readers"]);
+    grants.iter().for_each(|it| table.row([&it.name, it.role.name(), &it.readers.join(", ")]));
+    let json = grants.iter().map(|it| json!({"name": it.name, "role": it.role, "readers": it.readers}));
+    either(format, &json.collect::<Vec<_>>(), &table)
+}
+
+pub fn imported(imported: &Imported, format: Format) -> Result<(), Failure> {
+    let counts = [imported.added, imported.removed, imported.updated, imported.unchanged, imported.listed];
+    if format == Format::Table {
+        let [added, removed, updated, unchanged, listed] = counts.map(grouped);
+        let (lead, has) =
+            if imported.dry_run { ("Dry run, nothing changed", "would have") } else { ("Imported", "has") };
+        return line(format_args!(
+            "{lead}: {added} added, {removed} removed, {updated} updated, {unchanged} unchanged. The list {has} {listed}."
+        ));
+    }
+    let mut table = Table::new(["added", "removed", "updated", "unchanged", "listed"]);
+    table.row(counts.map(|count| count.to_string()));
+    either(format, imported, &table)
+}
+
+pub fn inventory(list: &Inventory, format: Format) -> Result<(), Failure> {
+    let (columns, tags) = (list.columns().iter().map(String::as_str), list.epcs().iter().enumerate());
+    to_stdout(|out| match format {
+        Format::Csv => export::write_inventory_csv(list, out),
+        Format::Json => {
+            let fields =
+                |tag| columns.clone().map(String::from).zip(list.values(tag).map(Value::from)).collect::<Map<_, _>>();
+            let tags = tags.map(|(tag, epc)| json!({"epc": epc.to_string(), "fields": fields(tag)}));
+            serde::Serializer::collect_seq(&mut serde_json::Serializer::pretty(&mut *out), tags)?;
+            writeln!(out)
+        }
+        Format::Table => {
+            let mut table = Table::new(["epc"].into_iter().chain(columns));
+            tags.for_each(|(tag, epc)| table.row([&*epc.to_string()].into_iter().chain(list.values(tag))));
+            table.write(out)
+        }
+    })
+}
+
+pub fn tag(tag: &TagHistory, format: Format) -> Result<(), Failure> {
+    let mut changes = Table::new(["from audit", "at", "verdict", "reader"]);
+    for it in &tag.changes {
+        changes.row([
+            &it.audit.to_string(),
+            &when(it.at, format),
+            it.verdict.name(),
+            it.reader.as_deref().unwrap_or(""),
+        ]);
+    }
+    if format != Format::Table {
+        return either(format, tag, &changes);
+    }
+    let facts = [
+        ("Listed", if tag.listed { "yes" } else { "no" }.into()),
+        ("Verdict", tag.verdict.map_or("none in the latest audit", Verdict::name).into()),
+        ("Last heard", when(tag.last_seen, format)),
+        ("By reader", tag.reader.clone().unwrap_or_default()),
+        ("In zone", tag.zone.clone().unwrap_or_default()),
+        ("Missing since", when(tag.missing_since, format)),
+    ];
+    to_stdout(|out| {
+        writeln!(out, "{}", tag.epc)?;
+        let fields = tag.fields.iter().map(|(name, value)| (name.as_str(), value.clone()));
+        for (name, value) in fields.chain(facts).filter(|(_, value)| !value.is_empty()) {
+            writeln!(out, "  {:14} {}", plain(name), plain(&value))?;
+        }
+        if tag.changes.is_empty() { Ok(()) } else { writeln!(out).and_then(|()| changes.write(out)) }
+    })
+}

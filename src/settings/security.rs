@@ -1,0 +1,68 @@
+//! Turns the settings about TLS and tokens into what servers and clients need.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use rollcall_coordinator::access::{Gate, Security, Tls, TokenFile, read_secret};
+use rollcall_coordinator::input::read_text;
+use rollcall_proto::transport::{Credentials, Secret};
+
+use super::Settings;
+use crate::failure::Failure;
+
+/// A secret given outright, or else in a file.
+pub(super) fn secret(given: &Option<String>, file: &Option<PathBuf>) -> Result<Option<Secret>, Failure> {
+    match given {
+        Some(text) => Ok(Some(Secret::new(text))),
+        None => Ok(file.as_deref().map(read_secret).transpose()?),
+    }
+}
+
+impl Settings {
+    pub fn coordinator_security(&self) -> Result<Security, Failure> {
+        self.security(self.tokens.as_deref().map(TokenFile::new).map_or_else(|| Ok(Gate::open()), Gate::from_file)?)
+    }
+
+    pub fn world_security(&self) -> Result<Security, Failure> {
+        let token = secret(&self.radio_token, &self.radio_token_file)?;
+        self.security(token.as_ref().map_or_else(Gate::open, Gate::single))
+    }
+
+    fn security(&self, gate: Arc<Gate>) -> Result<Security, Failure> {
+        let mut security = Security::default();
+        (security.gate, security.insecure, security.max_connections) = (gate, self.insecure, self.max_connections);
+        security.tls = match (&self.tls_cert, &self.tls_key) {
+            (Some(cert), Some(key)) => Some(Tls::load(cert, key)?),
+            (None, None) => None,
+            _ => return Err(Failure::bad_input("TLS needs a certificate and its key; give --tls-cert and --tls-key")),
+        };
+        Ok(security)
+    }
+
+    pub fn token_file(&self) -> Result<TokenFile, Failure> {
+        let unset =
+            || Failure::bad_input("which file holds the tokens? Give --tokens FILE, or the coordinator's --config");
+        self.tokens.as_deref().map(TokenFile::new).ok_or_else(unset)
+    }
+
+    pub fn coordinator_credentials(&self) -> Result<Credentials, Failure> {
+        self.credentials(secret(&self.token, &self.token_file)?)
+    }
+
+    pub fn radio_credentials(&self) -> Result<Credentials, Failure> {
+        self.credentials(secret(&self.radio_token, &self.radio_token_file)?)
+    }
+
+    fn credentials(&self, token: Option<Secret>) -> Result<Credentials, Failure> {
+        let mut credentials = Credentials::default();
+        (credentials.token, credentials.insecure) = (token, self.insecure);
+        if let Some(path) = &self.ca {
+            let pem = read_text(path)?;
+            if !pem.contains("BEGIN CERTIFICATE") {
+                return Err(Failure::bad_input(format!("{}: it holds no certificate; give ca.crt", path.display())));
+            }
+            credentials.ca = Some(pem.into_bytes());
+        }
+        Ok(credentials)
+    }
+}
