@@ -29,9 +29,12 @@ struct Sweep {
     /// Whether the field should have been silent, and the table that the reader sent to make it so.
     leftovers: bool,
     table: Option<Arc<Table>>,
-    /// Replies that were certain to be sent, and how many of them were not heard.
+    /// Called slots that held one tag, as far as can be told, and how many of those were not heard. A slot with several
+    /// tags is left out: it is heard even when most replies are lost, and would make the channel look better than it is.
     sent: f64,
     lost: f64,
+    /// Whether any reply was lost, in a probe too.
+    lossy: bool,
     fruitless: u32,
 }
 
@@ -50,14 +53,15 @@ impl Sweep {
     /// Asks whether anyone is awake.
     fn probe(mut self, reader: &mut Group<'_>) -> Step {
         // The guess errs high while there is little to go on.
-        let doubt = self.lost > 0.0 || reader.own().wary;
-        let loss = if doubt { (self.lost + 5.0) / (self.sent + 6.0) } else { 0.0 };
+        let guess = (self.lost + 5.0) / (self.sent + 6.0);
+        let high_guess = guess + (guess * (1.0 - guess) / (self.sent + 7.0)).sqrt();
+        let loss = if self.lossy || reader.own().wary { high_guess.min(0.99) } else { 0.0 };
         let slots = (MISSED_TAG.ln() / loss.ln()).clamp(LEAST_PROBE_SLOTS, MOST_PROBE_SLOTS) as u32;
         let command = encode::count(reader.seed(), Strings { count: slots, width: 1 });
         Step::alone("probe", command, move |reader, reply| match reply.strings.count_ones() {
             0 => self.finish(reader),
             heard => {
-                self.tally(slots as usize, heard);
+                self.lossy |= heard < slots as usize;
                 Step::alone("count", encode::count(reader.seed(), count::strings(2)), |reader, reply| {
                     self.reserve(reader, count::estimate(&reply.strings))
                 })
@@ -89,7 +93,9 @@ impl Sweep {
         let now = places.split_off(places.len().saturating_sub(MAX_ID_SLOTS as usize));
         Step::alone("id-call", encode::call(&now), move |reader, mut reply| {
             let answered = reply.epcs.len() + reply.collisions as usize;
-            self.tally(now.len(), answered);
+            self.sent += (now.len() - reply.collisions as usize) as f64;
+            self.lost += (now.len() - answered) as f64;
+            self.lossy |= answered < now.len();
             if !reply.epcs.is_empty() {
                 self.fruitless = 0;
             }
@@ -99,14 +105,9 @@ impl Sweep {
         })
     }
 
-    fn tally(&mut self, sent: usize, heard: usize) {
-        self.sent += sent as f64;
-        self.lost += (sent - heard) as f64;
-    }
-
     fn finish(self, reader: &mut Group<'_>) -> Step {
         let (batch, notes) = (reader.batch, &mut reader.notes[0]);
-        notes.evidence.loss |= self.lost > 0.0;
+        notes.evidence.loss |= self.lossy;
         if self.leftovers && !notes.read.is_empty() {
             let mut strangers: BTreeSet<_> =
                 notes.read.iter().map(|epc| Digest::new(batch.key, epc.as_bytes())).collect();

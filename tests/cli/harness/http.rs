@@ -14,7 +14,12 @@ impl Http {
     pub fn new(cluster: &Cluster) -> Self {
         let ca = std::fs::read(cluster.folder.path().join("site/ca.crt")).ok();
         let roots: Vec<_> = ca.iter().map(|pem| Certificate::from_pem(pem).unwrap()).collect();
-        let tls = TlsConfig::builder().root_certs(RootCerts::new_with_certs(&roots)).build();
+        #[allow(deprecated, reason = "the provider that Rollcall itself uses")]
+        let ring = tokio_rustls::rustls::crypto::ring::default_provider().into();
+        let tls = TlsConfig::builder()
+            .unversioned_rustls_crypto_provider(ring)
+            .root_certs(RootCerts::new_with_certs(&roots))
+            .build();
         let config = ureq::Agent::config_builder().http_status_as_error(false).max_redirects(0).proxy(None);
         Self { agent: config.tls_config(tls).build().into(), base: cluster.web.clone() }
     }
