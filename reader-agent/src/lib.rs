@@ -4,6 +4,7 @@
 
 mod agent;
 mod grpc_radio;
+pub mod llrp;
 mod radio;
 mod session;
 mod turn;

@@ -26,4 +26,4 @@ mod world;
 pub use cluster::{Cluster, MemoryDial, Wiring};
 pub use scenario::{Layout, Scenario, Stock};
 pub use site::{Site, Truth};
-pub use world::{Channel, World, WorldRadio, serve_world};
+pub use world::{Channel, LlrpOptions, LlrpReader, World, WorldRadio, serve_world};

@@ -52,8 +52,10 @@ pub enum Command {
     Init(Init),
     /// Run the coordinator
     Serve(Serve),
-    /// Drive a reader for a coordinator
+    /// Drive readers for a coordinator
     Agent(Agent),
+    /// Check one LLRP reader with no coordinator: print what it can do and the tags that it hears
+    Probe(Probe),
     /// Serve simulated tags to agents
     World(World),
     /// Load or read back the list of tags

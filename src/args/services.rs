@@ -7,7 +7,7 @@ use std::time::Duration;
 use clap::{Args, Subcommand, ValueEnum};
 use serde::Serialize;
 
-use super::values::duration;
+use super::values::{duration, finite, rate};
 use super::{ChannelFlags, Link, Output, ProtocolFlags};
 
 #[derive(Debug, Args, Serialize)]
@@ -90,9 +90,11 @@ pub struct Agent {
     /// The reader's ID in the facility file
     #[arg(long, value_name = "ID")]
     reader: Option<String>,
-    /// The reader's radio: grpc://HOST:PORT, or grpcs:// for TLS
+    /// The reader's radio: llrp://HOST[:PORT], grpc://HOST:PORT, or grpcs:// for TLS
     #[arg(long, value_name = "URL")]
     radio: Option<String>,
+    #[command(flatten)]
+    llrp: LlrpFlags,
     #[command(flatten)]
     #[serde(flatten)]
     radio_token: RadioTokenFlag,
@@ -103,6 +105,32 @@ pub struct Agent {
     #[arg(long, hide = true)]
     #[serde(skip)]
     pub until_stdin_closes: bool,
+}
+
+#[derive(Debug, Args, Serialize)]
+struct LlrpFlags {
+    /// The antenna ports to read from [default: those that have an antenna]
+    #[arg(long, value_name = "PORT,..", value_delimiter = ',', help_heading = "LLRP")]
+    antennas: Option<Vec<u16>>,
+    /// The most power to send [default: the reader's own setting]
+    #[arg(long, value_name = "DBM", value_parser = finite, help_heading = "LLRP")]
+    power_dbm: Option<f64>,
+    /// The Gen2 session of scans, from 0 to 3 [default: 0]
+    #[arg(long, value_name = "N", help_heading = "LLRP")]
+    session: Option<u8>,
+}
+
+#[derive(Debug, Args, Serialize)]
+pub struct Probe {
+    /// The reader. It transmits out of turn, so do not probe one while its neighbours audit
+    #[arg(value_name = "llrp://HOST[:PORT]")]
+    #[serde(skip)]
+    pub address: String,
+    #[command(flatten)]
+    #[serde(skip)]
+    pub output: Output,
+    #[command(flatten)]
+    llrp: LlrpFlags,
 }
 
 #[derive(Debug, Args, Serialize)]
@@ -122,6 +150,14 @@ pub struct World {
     #[arg(long)]
     #[serde(skip)]
     pub paced: bool,
+    /// Also serve each reader through LLRP, on ports from this one up, and print an agent's settings for them
+    #[arg(long, value_name = "ADDR")]
+    #[serde(skip)]
+    pub llrp: Option<SocketAddr>,
+    /// The chance that an LLRP reader's scan misses a tag
+    #[arg(long, value_name = "P", default_value = "0", requires = "llrp", value_parser = rate)]
+    #[serde(skip)]
+    pub miss_rate: f64,
     #[command(flatten)]
     #[serde(flatten)]
     channel: ChannelFlags,

@@ -2,23 +2,50 @@
 
 use std::sync::Arc;
 
-use rollcall_agent::{Agent, GrpcDial, GrpcRadio};
+use rollcall_agent::llrp::{Address, LlrpRadio};
+use rollcall_agent::{Agent, GrpcDial, GrpcRadio, Radio};
 use rollcall_proto::transport;
+use tokio::task::JoinSet;
+use tracing::error;
 
 use crate::failure::Failure;
-use crate::settings::Settings;
+use crate::settings::{Driven, Settings};
 use crate::{args, signals};
 
+/// A reader that the coordinator refuses does not stop the others. The command fails once it has none left.
 pub async fn run(args: &args::Agent, settings: &Settings) -> Result<(), Failure> {
-    let (Some(reader), Some(radio)) = (&settings.reader, &settings.radio) else {
-        return Err(Failure::bad_input("an agent needs a reader and its radio; give --reader ID and --radio URL"));
-    };
-    let radio = Arc::new(GrpcRadio::new(transport::dial(radio, &settings.radio_credentials()?)?, reader));
+    let agent =
+        |reader: &Driven| Ok(Agent::new(&reader.id, radio(reader, settings)?).with_patience(settings.radio_timeout));
+    let agents = settings.driven()?.iter().map(agent).collect::<Result<Vec<_>, Failure>>()?;
     let coordinator = GrpcDial::new(transport::dial(&settings.coordinator, &settings.coordinator_credentials()?)?);
     let stop = signals::stop_on_signal()?;
     if args.until_stdin_closes {
         signals::stop_with_stdin(stop.clone());
     }
-    let agent = Agent::new(reader, radio).with_patience(settings.radio_timeout);
-    agent.run(coordinator, stop).await.map_err(Failure::bad_input)
+    let mut running: JoinSet<_> =
+        agents.into_iter().map(|agent| agent.run(coordinator.clone(), stop.clone())).collect();
+    while let Some(ended) = running.join_next().await {
+        match ended.map_err(Failure::failed)? {
+            Err(refusal) if running.is_empty() => return Err(Failure::bad_input(refusal)),
+            Err(refusal) => error!("{refusal}"),
+            Ok(()) => {}
+        }
+    }
+    Ok(())
+}
+
+fn radio(reader: &Driven, settings: &Settings) -> Result<Arc<dyn Radio>, Failure> {
+    match reader.radio.split_once("://") {
+        Some(("llrp", _)) => {
+            let address: Address = reader.radio.parse().map_err(Failure::bad_input)?;
+            Ok(Arc::new(LlrpRadio::start(address, settings.llrp(reader))))
+        }
+        Some(("grpc" | "grpcs" | "http" | "https", _)) => {
+            Ok(Arc::new(GrpcRadio::new(transport::dial(&reader.radio, &settings.radio_credentials()?)?, &reader.id)))
+        }
+        _ => Err(Failure::bad_input(format!(
+            "cannot use the radio {:?}: write it as llrp://HOST[:PORT], grpc://HOST:PORT or grpcs://HOST:PORT",
+            reader.radio
+        ))),
+    }
 }

@@ -6,6 +6,7 @@ mod backup;
 mod init;
 mod inventory;
 mod plan;
+mod probe;
 mod serve;
 mod simulate;
 mod token;
@@ -24,6 +25,7 @@ pub async fn run(command: Command, settings: Settings) -> Result<Ending, Failure
         Command::Simulate(args) => return simulate::run(&args, &settings).await,
         Command::Audit(command) => return audit::run(command, client(&settings)?).await,
         Command::Plan(args) => plan::run(&args)?,
+        Command::Probe(args) => probe::run(&args, &settings).await?,
         Command::Init(args) => init::run(&args)?,
         Command::Serve(_) => serve::run(&settings).await?,
         Command::Agent(args) => agent::run(&args, &settings).await?,

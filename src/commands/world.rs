@@ -1,14 +1,19 @@
 //! `rollcall world`.
 
-use rollcall_coordinator::access::Port;
+use std::net::SocketAddr;
+use std::sync::Arc;
+
+use rollcall_coordinator::access::{Port, PortError};
 use rollcall_coordinator::facility::Facility;
 use rollcall_coordinator::inventory::read_placements;
-use rollcall_simulator::{World, serve_world};
+use rollcall_simulator::{LlrpOptions, LlrpReader, World, serve_world};
+use tokio::net::TcpListener;
+use tokio::task::JoinSet;
 use tracing::info;
 
 use crate::failure::Failure;
 use crate::settings::Settings;
-use crate::{args, logging, signals};
+use crate::{args, logging, print, signals};
 
 pub async fn run(args: &args::World, settings: &Settings) -> Result<(), Failure> {
     let (facility, placements) = (Facility::load(&args.facility)?, read_placements(&args.world)?);
@@ -17,8 +22,42 @@ pub async fn run(args: &args::World, settings: &Settings) -> Result<(), Failure>
     let world = World::new(&facility, placements.tags, settings.channel(args.paced))?;
     let security = settings.world_security()?;
     let (port, stop) = (Port::bind(args.listen, &security).await?, signals::stop_on_signal()?);
+    let _readers = match args.llrp {
+        Some(first) if !first.ip().is_loopback() && !security.insecure => {
+            let remedy = "use 127.0.0.1, or give --insecure to let anyone on the network in";
+            return Err(Failure::bad_input(format!(
+                "refusing to serve LLRP on {first}, since it has no TLS or tokens; {remedy}"
+            )));
+        }
+        Some(first) => serve_llrp(&world, &facility, first, args.miss_rate).await?,
+        None => JoinSet::new(),
+    };
     info!(tags, "serving the world on {}", port.url("grpc"));
     stop.run_until_cancelled(serve_world(world.clone(), port, security.gate)).await;
     info!(overlaps = world.overlaps(), "stopped");
     Ok(())
+}
+
+/// Gives each reader a port, counting on from `first` unless that is 0, and prints the settings of an agent for them.
+async fn serve_llrp(
+    world: &Arc<World>,
+    facility: &Facility,
+    first: SocketAddr,
+    miss_rate: f64,
+) -> Result<JoinSet<()>, Failure> {
+    let (mut readers, mut options, mut listing) = (JoinSet::new(), LlrpOptions::default(), String::new());
+    options.miss_rate = miss_rate;
+    for (number, id) in (0..).zip(facility.readers().iter().map(|reader| reader.id.as_str())) {
+        let port = first.port().checked_add(if first.port() == 0 { 0 } else { number });
+        let port =
+            port.ok_or_else(|| Failure::bad_input("--llrp leaves too few ports for the readers; start lower"))?;
+        let address = SocketAddr::new(first.ip(), port);
+        let listener = TcpListener::bind(address).await.map_err(|error| PortError::Bind(address, error))?;
+        let radio = format!("llrp://{}", listener.local_addr()?);
+        info!("reader {id} is at {radio}");
+        listing += &format!("[[readers]]\nid = {}\nradio = \"{radio}\"\n\n", serde_json::Value::from(id));
+        readers.extend(LlrpReader::new(world, id, options).map(|reader| reader.listen(listener)));
+    }
+    print::line(format_args!("{}", listing.trim_end()))?;
+    Ok(readers)
 }

@@ -71,7 +71,7 @@ fn tags(out: &mut dyn Write, report: &Report, filter: &Filter, verdict: Verdict,
 /// The totals come last, where they stay on the screen.
 fn overview(out: &mut dyn Write, Report { run, summary, .. }: &Report) -> io::Result<()> {
     let (counts, state) = (summary.counts, if summary.complete { "complete" } else { "PARTIAL" });
-    writeln!(out, "{}: {state} audit by {}", plain(&summary.facility), plain(&summary.protocol))?;
+    writeln!(out, "{}: {state} audit by {}", plain(&summary.facility), plain(summary.method()))?;
     run.iter().try_for_each(|run| writeln!(out, "  Audit     {}, started {}", run.id, run.started.plain()))?;
     let tally = [
         (counts.present, Verdict::Present),
@@ -87,7 +87,15 @@ fn overview(out: &mut dyn Write, Report { run, summary, .. }: &Report) -> io::Re
     let passes = summary.batches.last().map_or(1, |batch| batch.pass as usize + 1);
     let passes = if passes > 1 { format!(" over {passes} passes") } else { String::new() };
     let batches = counted(summary.batches.len(), "batch", "batches");
-    writeln!(out, "  Air time  {} by the air model, in {batches}{passes}", duration(summary.air.ms))?;
+    if summary.air.rounds > 0 || summary.llrp.is_none() {
+        writeln!(out, "  Air time  {} by the air model, in {batches}{passes}", duration(summary.air.ms))?;
+    }
+    if let Some(llrp) = summary.llrp {
+        let (readers, scans) = (counted(llrp.readers as usize, "reader", "readers"), grouped(llrp.scans));
+        writeln!(out, "  LLRP      {} by the clock: {readers} read IDs in {scans} scans", duration(llrp.measured_ms))?;
+        let [called, suspects, answered] = [llrp.called, llrp.suspects, llrp.answered].map(grouped);
+        writeln!(out, "  Called    {called} of {suspects} unheard tags by Select, and {answered} answered")?;
+    }
     summary.caveat.iter().try_for_each(|caveat| writeln!(out, "  Assumes   {}", plain(caveat)))?;
     gaps(summary).try_for_each(|gap| writeln!(out, "  Not done  {gap}"))
 }

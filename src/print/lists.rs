@@ -46,7 +46,7 @@ fn audit_table(audits: &[Audit], format: Format) -> Table {
             _ => String::new(),
         });
         let about =
-            [run.id.to_string(), when(Some(run.started), format), audit.result().into(), summary.protocol.clone()];
+            [run.id.to_string(), when(Some(run.started), format), audit.result().into(), summary.method().into()];
         table.row(about.into_iter().chain(counts));
     }
     table

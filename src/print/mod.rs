@@ -3,6 +3,7 @@
 mod audit;
 mod lists;
 mod plan;
+mod probe;
 mod table;
 
 use std::fs::File;
@@ -15,6 +16,7 @@ use crate::failure::Failure;
 pub use audit::audit;
 pub use lists::{audit_state, audits, imported, inventory, readers, tag, tokens};
 pub use plan::plan;
+pub use probe::probe;
 
 /// Runs `print` on buffered standard output.
 pub fn to_stdout(print: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Failure> {

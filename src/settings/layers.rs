@@ -8,7 +8,7 @@ use rollcall_coordinator::input::{InputError, parse_toml, read_text};
 use serde::Serialize;
 use serde_json::Value;
 
-use super::{PATHS, Settings};
+use super::{LISTS_OF_TABLES, PATHS, Settings};
 use crate::failure::Failure;
 
 /// Loads the settings. `flags` serialises to the settings that the command line gives.
@@ -34,7 +34,9 @@ pub fn load(file: Option<&Path>, flags: &impl Serialize) -> Result<Settings, Fai
 
     // Only variables that name a setting are read, so unrelated ones do no harm. Each is given as text, which keeps
     // the reader 007 from becoming the number 7.
-    for (key, default) in leaves(&Settings::default())? {
+    for (key, default) in
+        leaves(&Settings::default())?.into_iter().filter(|(key, _)| !LISTS_OF_TABLES.contains(&key.as_str()))
+    {
         let variable = format!("ROLLCALL_{}", key.replace('.', "_").to_uppercase());
         if let Some(text) = std::env::var_os(&variable).filter(|text| !text.is_empty()) {
             let text = text.to_string_lossy();
@@ -50,7 +52,7 @@ pub fn load(file: Option<&Path>, flags: &impl Serialize) -> Result<Settings, Fai
             layers = layers.merge(Serialized::default(secret, Value::Null));
         }
         layers = layers.merge(Serialized::default(&key, value));
-        extract(&layers, &format!("--{}", key.replace(['_', '.'], "-")))?;
+        extract(&layers, &format!("--{}", key.trim_start_matches("llrp.").replace(['_', '.'], "-")))?;
     }
     extract(&layers, "the settings")
 }

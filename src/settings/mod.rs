@@ -1,6 +1,7 @@
 //! The settings, their defaults and their ranges. `docs/settings.md` describes each.
 
 mod layers;
+mod readers;
 mod security;
 
 use std::net::SocketAddr;
@@ -15,6 +16,7 @@ use rollcall_simulator::Channel;
 use serde::{Deserialize, Serialize};
 
 pub use layers::load;
+pub use readers::Driven;
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
 #[serde(rename_all = "lowercase")]
@@ -26,6 +28,12 @@ pub enum LogFormat {
 
 /// The settings that name a file or folder. In a settings file they count from that file's folder.
 const PATHS: [&str; 8] = ["facility", "data", "tls_cert", "tls_key", "tokens", "ca", "token_file", "radio_token_file"];
+
+/// The settings that only a file can give.
+const LISTS_OF_TABLES: [&str; 1] = ["readers"];
+
+/// A key, whether its value is in range, and what it should be.
+type Check = (&'static str, bool, &'static str);
 
 /// Not `Debug`, because it may hold tokens.
 #[derive(Clone, Serialize, Deserialize)]
@@ -70,8 +78,10 @@ pub struct Settings {
     radio_token_file: Option<PathBuf>,
 
     pub coordinator: String,
-    pub reader: Option<String>,
-    pub radio: Option<String>,
+    reader: Option<String>,
+    radio: Option<String>,
+    readers: Vec<Driven>,
+    llrp: readers::Llrp,
     #[serde(with = "humantime_serde")]
     pub radio_timeout: Duration,
 }
@@ -112,6 +122,8 @@ impl Default for Settings {
             coordinator: "http://127.0.0.1:7420".into(),
             reader: None,
             radio: None,
+            readers: Vec::new(),
+            llrp: readers::Llrp::default(),
             radio_timeout: Duration::from_secs(5),
         }
     }
@@ -190,6 +202,6 @@ impl Settings {
             ),
             ("max_connections", self.max_connections > 0, "at least 1"),
         ];
-        checks.into_iter().find(|&(_, fine, _)| !fine).map(|(key, _, wanted)| (key, wanted))
+        checks.into_iter().chain(self.reader_checks()).find(|&(_, fine, _)| !fine).map(|(key, _, wanted)| (key, wanted))
     }
 }

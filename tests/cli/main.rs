@@ -4,6 +4,7 @@ mod bad_input;
 mod durability;
 mod failures;
 mod harness;
+mod llrp;
 mod security;
 mod service;
 mod settings;

@@ -1,5 +1,6 @@
 //! The one async driver: carries a protocol's rounds to a batch's agents and their replies back, against deadlines.
 
+use std::collections::BTreeMap;
 use std::time::Duration;
 
 use bytes::Bytes;
@@ -10,7 +11,7 @@ use tokio::time::{Instant, timeout_at};
 
 use super::{Request, Thinker, reply};
 use crate::hub::{Event, Patience, Turn};
-use crate::protocol::{Action, Batch, Exchange, Hearing, Notes};
+use crate::protocol::{Action, Batch, Exchange, Hearing, Next, Notes, Scanner};
 
 /// Deadlines are checked this many times in a lease.
 const CHECKS_PER_LEASE: u32 = 16;
@@ -24,6 +25,8 @@ pub(super) struct BatchRun {
     pub rounds: Vec<(usize, Vec<Ran>)>,
     /// What each of them learnt, unless one failed on the way.
     pub notes: Option<Vec<(usize, Notes)>>,
+    /// The LLRP readers that took part. What one heard holds even if it then failed, since it silences no tag.
+    pub scanners: Vec<(usize, Scanner)>,
     pub failed: Vec<(usize, String)>,
 }
 
@@ -32,6 +35,7 @@ enum State {
     Opening,
     /// Its field is open, and it has no round to run.
     Idle,
+    /// A scan has no slots.
     Running {
         slots: Slots,
         due: Instant,
@@ -43,6 +47,8 @@ struct Seat {
     reader: usize,
     state: State,
     rounds: Vec<Ran>,
+    /// Set for an LLRP reader, which goes its own way beside the batch's protocol.
+    scanner: Option<Scanner>,
 }
 
 pub(super) struct Driver<'a> {
@@ -56,14 +62,35 @@ pub(super) struct Driver<'a> {
     opening: usize,
     active: usize,
     failed: Vec<(usize, String)>,
+    /// Whether a reader has failed after it may have silenced tags.
+    spoilt: bool,
 }
 
 impl<'a> Driver<'a> {
-    pub fn new(turn: Turn<'a>, readers: &[usize], patience: Patience, request: &'a Request) -> Self {
-        let seats = readers.iter().map(|&reader| Seat { reader, state: State::Opening, rounds: Vec::new() }).collect();
+    pub fn new(
+        turn: Turn<'a>,
+        readers: &[usize],
+        mut scanners: BTreeMap<usize, Scanner>,
+        patience: Patience,
+        request: &'a Request,
+    ) -> Self {
+        let seat =
+            |&reader| Seat { reader, state: State::Opening, rounds: Vec::new(), scanner: scanners.remove(&reader) };
+        let seats = readers.iter().map(seat).collect();
         let (started, lease, count) = (Instant::now(), patience.lease, readers.len());
         let next_check = started + lease / CHECKS_PER_LEASE;
-        Self { turn, request, lease, started, next_check, seats, opening: count, active: count, failed: Vec::new() }
+        Self {
+            turn,
+            request,
+            lease,
+            started,
+            next_check,
+            seats,
+            opening: count,
+            active: count,
+            failed: Vec::new(),
+            spoilt: false,
+        }
     }
 
     pub async fn run(mut self, batch: Batch, thinker: &mut Thinker) -> BatchRun {
@@ -71,13 +98,14 @@ impl<'a> Driver<'a> {
         while self.opening > 0 {
             self.listen().await;
         }
+        self.spoilt = false;
+        (0..self.seats.len()).for_each(|seat| self.scan(seat));
         let playing: Vec<usize> = (0..self.seats.len()).filter(|&seat| self.seats[seat].state == State::Idle).collect();
-        let harmless = self.failed.len();
 
         let (mut exchange, mut actions) = Exchange::start(batch, playing.len());
         loop {
             actions.drain(..).for_each(|action| self.act(action, &playing));
-            if self.active == 0 || self.failed.len() > harmless {
+            if self.active == 0 || self.spoilt {
                 break;
             }
             let replies = self.listen().await;
@@ -94,9 +122,15 @@ impl<'a> Driver<'a> {
         }
 
         let readers = || playing.iter().map(|&seat| self.seats[seat].reader);
-        let notes = (self.failed.len() == harmless).then(|| readers().zip(exchange.into_notes()).collect());
+        let notes = (!self.spoilt).then(|| readers().zip(exchange.into_notes()).collect());
+        let scanners = self.seats.iter_mut().filter_map(|seat| Some((seat.reader, seat.scanner.take()?))).collect();
         let rounds = self.seats.into_iter().filter(|seat| !seat.rounds.is_empty());
-        BatchRun { rounds: rounds.map(|seat| (seat.reader, seat.rounds)).collect(), notes, failed: self.failed }
+        BatchRun {
+            rounds: rounds.map(|seat| (seat.reader, seat.rounds)).collect(),
+            notes,
+            scanners,
+            failed: self.failed,
+        }
     }
 
     fn act(&mut self, action: Action, playing: &[usize]) {
@@ -117,9 +151,33 @@ impl<'a> Driver<'a> {
                 let number = self.seats[seat].rounds.len() as u32;
                 self.seats[seat].rounds.push((kind, cost));
                 self.set(seat, State::Running { slots, due });
-                self.turn.send(seat, Round { turn: 0, number, command: command.clone(), command_bits });
+                self.turn.send(seat, Round { turn: 0, number, command: command.clone(), command_bits, scan: None });
             }
         }
+    }
+
+    /// Sends an idle LLRP reader its next scan, if it has one to run.
+    fn scan(&mut self, seat: usize) {
+        let Seat { scanner: Some(scanner), state: State::Idle, .. } = &mut self.seats[seat] else { return };
+        match scanner.next() {
+            Next::Scan(scan) => {
+                let (number, longest) = (scanner.scans, scanner.longest(&scan));
+                self.set(seat, State::Running { slots: Slots::None, due: Instant::now() + longest + self.lease });
+                self.turn.send(seat, Round { number, scan: Some(scan), ..Round::default() });
+            }
+            Next::Done => self.set(seat, State::Over),
+            Next::GiveUp(reason) => self.fail(seat, reason.into()),
+        }
+    }
+
+    fn accept_scan(&mut self, seat: usize, reply: &Reply) {
+        match (reply::epcs(&reply.epcs), &mut self.seats[seat].scanner) {
+            (Ok(epcs), Some(scanner)) => scanner.handle(epcs, Duration::from_micros(reply.measured_micros)),
+            _ => return self.fail(seat, "its scan holds a malformed EPC".into()),
+        }
+        self.request.progress.send_modify(|progress| progress.rounds += 1);
+        self.set(seat, State::Idle);
+        self.scan(seat);
     }
 
     /// Waits for something to happen, and gives the sound replies among all that has.
@@ -130,6 +188,9 @@ impl<'a> Driver<'a> {
             match (event, self.seats[seat].state) {
                 (Event::Failed(reason), _) => self.fail(seat, reason),
                 (Event::Opened, State::Opening) => self.set(seat, State::Idle),
+                (Event::Replied(reply), State::Running { .. }) if self.seats[seat].scanner.is_some() => {
+                    self.accept_scan(seat, &reply)
+                }
                 (Event::Replied(reply), State::Running { slots, .. }) => {
                     replies.extend(self.accept(seat, reply, slots).map(|hearing| (seat, hearing)));
                 }
@@ -172,6 +233,7 @@ impl<'a> Driver<'a> {
         if self.seats[seat].state != State::Over {
             self.set(seat, State::Over);
             self.failed.push((self.seats[seat].reader, reason));
+            self.spoilt |= self.seats[seat].scanner.is_none();
         }
     }
 

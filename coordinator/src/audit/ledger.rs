@@ -115,6 +115,35 @@ impl Ledger {
         candidates.tags.len() - self.candidates.tags.len()
     }
 
+    /// Takes in what an LLRP reader heard, and gives how many listed tags were new. It silences none, so all stay
+    /// candidates. Of several readers that hear a tag, the one that heard it last time keeps it.
+    pub fn record_scans<'a>(
+        &mut self,
+        reader: usize,
+        heard: impl IntoIterator<Item = &'a Epc>,
+        last_readers: &[Option<u16>],
+    ) -> usize {
+        let (mut found, sighting) = (0, Sighting { reader: reader as u16, unchecked: false });
+        for epc in heard {
+            let Some(tag) = self.inventory.position(epc) else {
+                self.new_strangers.entry(epc.clone()).or_insert(reader);
+                continue;
+            };
+            found += usize::from(self.sightings[tag].is_none());
+            if self.sightings[tag].is_none_or(|it| it.unchecked)
+                || last_readers.get(tag) == Some(&Some(sighting.reader))
+            {
+                self.sightings[tag] = Some(sighting);
+            }
+        }
+        found
+    }
+
+    /// The listed tags that have not been heard.
+    pub fn unheard(&self) -> Vec<usize> {
+        (0..self.inventory.len()).filter(|&tag| self.sightings[tag].is_none()).collect()
+    }
+
     /// Forgets what was taken on trust if there may have been impostors, and says whether it did. The pass must then be
     /// run again, since a tag may be silent under another's name.
     pub fn withdraw_doubted(&mut self) -> bool {
@@ -146,7 +175,7 @@ impl Ledger {
         let heard_again = self.strangers.epcs().iter().zip(strangers);
         self.new_strangers.extend(heard_again.filter_map(|(epc, it)| Some((epc.clone(), (*it)?.reader.into()))));
 
-        if outcome.protocol.assumes_clean_channel() {
+        if outcome.protocol.assumes_clean_channel() && outcome.air().rounds > 0 {
             outcome.caveat = Some("that no reply is lost and no unlisted tag is in reach".into());
             outcome.warnings.extend(self.has_evidence().then(|| {
                 format!(

@@ -9,8 +9,8 @@ use serde::Serialize;
 use super::Request;
 use super::driver::Ran;
 use crate::facility::{Facility, ReaderId};
-use crate::protocol::Protocol;
-use crate::report::{Air, BatchSummary, Counts, FailedReader, Summary};
+use crate::protocol::{Protocol, Scanner};
+use crate::report::{Air, BatchSummary, Counts, FailedReader, Llrp, Summary};
 
 /// The verdict on a listed tag.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -70,6 +70,8 @@ pub struct Outcome {
     pub trace: Vec<TraceLine>,
     /// How long the coordinator computed while readers waited, by the wall clock.
     pub thinking: Duration,
+    /// What LLRP readers did, if any took part.
+    pub llrp: Option<Llrp>,
     pub(super) protocol: Protocol,
     pub(super) batches: Vec<BatchSummary>,
     air: Air,
@@ -87,6 +89,7 @@ impl Outcome {
             caveat: None,
             trace: Vec::new(),
             thinking: Duration::ZERO,
+            llrp: None,
             protocol,
             batches: Vec::new(),
             air: Air::default(),
@@ -137,7 +140,25 @@ impl Outcome {
         self.time += slowest;
         self.payload_time += slowest_payload;
         let (candidates, found) = (candidates as u64, found as u64);
-        self.batches.push(BatchSummary { pass, readers: ids, candidates, found, air_ms: slowest.ms() });
+        self.batches.push(BatchSummary {
+            pass,
+            readers: ids,
+            candidates,
+            found,
+            air_ms: slowest.ms(),
+            measured_ms: 0.0,
+        });
+    }
+
+    /// Adds an LLRP reader's turn to the latest batch.
+    pub(super) fn add_scans(&mut self, reader: &ReaderId, scanner: &Scanner, found: usize) {
+        let (Some(batch), llrp) = (self.batches.last_mut(), self.llrp.get_or_insert_default()) else { return };
+        let ms = scanner.spent.as_secs_f64() * 1000.0;
+        llrp.measured_ms += (ms - batch.measured_ms).max(0.0);
+        llrp.scans += u64::from(scanner.scans);
+        batch.measured_ms = batch.measured_ms.max(ms);
+        batch.found += found as u64;
+        batch.readers.push(reader.clone());
     }
 
     /// What the audit put on the air.
@@ -172,6 +193,7 @@ impl Outcome {
             caveat: self.caveat.clone(),
             counts,
             air: self.air(),
+            llrp: self.llrp,
             batches: self.batches.clone(),
         }
     }

@@ -19,8 +19,11 @@ pub(super) fn check(reply: Reply, slots: Slots) -> Result<Hearing, &'static str>
     if used > id_slots || u64::from(reply.extra_id_slots) > used * u64::from(MOST_UNITS - 1) {
         return Err("it reports more ID slots than were run");
     }
-    let epcs = reply.epcs.iter().map(|epc| Epc::from_bytes(epc)).collect::<Result<_, _>>();
-    Ok(Hearing { strings, epcs: epcs.map_err(|_| "it holds a malformed EPC")?, collisions: reply.collisions })
+    Ok(Hearing { strings, epcs: epcs(&reply.epcs)?, collisions: reply.collisions })
+}
+
+pub(super) fn epcs(heard: &[Vec<u8>]) -> Result<Vec<Epc>, &'static str> {
+    heard.iter().map(|epc| Epc::from_bytes(epc).map_err(|_| "it holds a malformed EPC")).collect()
 }
 
 #[cfg(test)]

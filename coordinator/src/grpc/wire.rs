@@ -10,8 +10,8 @@ use crate::hub::ReaderStatus;
 use crate::input::quote;
 use crate::inventory::{ImportOptions, Imported, Inventory, Mode};
 use crate::report::{
-    Air, Audit, BatchSummary, Counts, Entry, FailedReader, Report, Run, State, Summary, TagChange, TagHistory, TagLine,
-    Verdict, ms,
+    Air, Audit, BatchSummary, Counts, Entry, FailedReader, Llrp, Report, Run, State, Summary, TagChange, TagHistory,
+    TagLine, Verdict, ms,
 };
 use crate::time::Timestamp;
 
@@ -124,6 +124,7 @@ macro_rules! same_fields {
 
 same_fields!(Counts, Counts: listed, present, missing, unverified, unexpected);
 same_fields!(Air, Air: ms, payload_ms, reader_bits, tag_bits, slots, rounds);
+same_fields!(Llrp, Llrp: readers, measured_ms, scans, suspects, called, answered);
 same_fields!(Progress, Progress: pass, batches_done, batches, rounds, present, listed);
 same_fields!(Imported, ImportResult: added, removed, updated, unchanged, listed, dry_run);
 
@@ -147,7 +148,8 @@ impl From<Audit> for v1::Audit {
     fn from(Audit { run, summary }: Audit) -> Self {
         let names = |ids: Vec<_>| ids.iter().map(ToString::to_string).collect();
         let failure = |it: FailedReader| v1::FailedReader { reader: it.reader.to_string(), reason: it.reason };
-        let batch = |BatchSummary { pass, readers, candidates, found, air_ms }| v1::Batch {
+        let batch = |BatchSummary { pass, readers, candidates, found, air_ms, measured_ms }| v1::Batch {
+            measured_ms,
             pass,
             readers: names(readers),
             candidates,
@@ -170,6 +172,7 @@ impl From<Audit> for v1::Audit {
             caveat: summary.caveat.unwrap_or_default(),
             counts: Some(summary.counts.into()),
             air: Some(summary.air.into()),
+            llrp: summary.llrp.map(Into::into),
             batches: summary.batches.into_iter().map(batch).collect(),
         }
     }
@@ -179,7 +182,8 @@ impl From<v1::Audit> for Audit {
     fn from(it: v1::Audit) -> Self {
         let ids = |names: Vec<String>| names.iter().map(|name| name.as_str().into()).collect();
         let failure = |it: v1::FailedReader| FailedReader { reader: it.reader.as_str().into(), reason: it.reason };
-        let batch = |v1::Batch { pass, readers, candidates, found, air_ms }| BatchSummary {
+        let batch = |v1::Batch { pass, readers, candidates, found, air_ms, measured_ms }| BatchSummary {
+            measured_ms,
             pass,
             readers: ids(readers),
             candidates,
@@ -205,6 +209,7 @@ impl From<v1::Audit> for Audit {
             caveat: optional(it.caveat),
             counts: it.counts.unwrap_or_default().into(),
             air: it.air.unwrap_or_default().into(),
+            llrp: it.llrp.map(Into::into),
             batches: it.batches.into_iter().map(batch).collect(),
         };
         Self { run, summary }

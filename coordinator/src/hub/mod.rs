@@ -11,7 +11,7 @@ use std::time::Duration;
 
 use dashmap::DashMap;
 use rollcall_proto::v1::to_agent::Message as Down;
-use rollcall_proto::v1::{Ping, RadioStatus, ToAgent};
+use rollcall_proto::v1::{Ping, RadioStatus, ScanLimits, ToAgent};
 use tokio::sync::{mpsc, watch};
 use tokio::time::{Instant, timeout_at};
 use tokio_util::sync::CancellationToken;
@@ -158,6 +158,11 @@ impl Hub {
         })
         .await;
         pending.iter().filter_map(|reader| Some((reader.0, excuse(reader)?))).collect()
+    }
+
+    /// How to use a reader, if it is an LLRP reader.
+    pub(crate) fn scan_limits(&self, reader: usize) -> Option<ScanLimits> {
+        self.agents.get(&reader)?.radio.as_ref()?.info.as_ref()?.limits
     }
 
     /// Waits until no reader can be transmitting: every lease has been handed back or has run out.

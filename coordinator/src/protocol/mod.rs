@@ -9,6 +9,7 @@ mod count;
 mod exchange;
 mod ismti;
 mod pilots;
+mod scan;
 mod shortlist;
 mod sieve;
 mod sift;
@@ -23,6 +24,7 @@ use rollcall_common::{BitVec, MAX_WIDTH};
 use serde::{Deserialize, Serialize};
 
 pub(crate) use exchange::{Action, Exchange};
+pub(crate) use scan::{Next, Scanner};
 pub(crate) use step::{Batch, Candidates, Evidence, Group, Hearing, Notes, Step};
 
 /// A way to learn which tags are there.

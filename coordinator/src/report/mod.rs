@@ -12,7 +12,7 @@ use crate::audit::{Finding, Outcome};
 use crate::facility::Facility;
 use crate::inventory::Inventory;
 use crate::time::Timestamp;
-pub use summary::{Air, Audit, BatchSummary, Counts, FailedReader, Run, State, Summary};
+pub use summary::{Air, Audit, BatchSummary, Counts, FailedReader, Llrp, Run, State, Summary};
 pub(crate) use tags::{Entry, TagState};
 pub use tags::{Filter, TagChange, TagHistory, TagLine};
 use tags::{Readers, Tags};

@@ -48,6 +48,24 @@ pub struct Air {
     pub rounds: u64,
 }
 
+/// What LLRP readers did in an audit.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Llrp {
+    /// How many took part.
+    pub readers: u64,
+    /// The sum of the batches by the clock, each as long as its slowest LLRP reader.
+    pub measured_ms: f64,
+    /// The scans of all of them, calls included.
+    pub scans: u64,
+    /// The tags that were still unheard before the last pass.
+    pub suspects: u64,
+    /// How many of those were called by Select: at their last reader, or else at every one.
+    pub called: u64,
+    /// How many answered.
+    pub answered: u64,
+}
+
 /// One batch of an audit.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -62,6 +80,8 @@ pub struct BatchSummary {
     pub found: u64,
     /// The air time of its slowest reader.
     pub air_ms: f64,
+    /// The measured time of its slowest LLRP reader, or 0.
+    pub measured_ms: f64,
 }
 
 /// Why a reader did not finish.
@@ -99,8 +119,18 @@ pub struct Summary {
     pub counts: Counts,
     /// What it put on the air.
     pub air: Air,
+    /// What its LLRP readers did, if it had any.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub llrp: Option<Llrp>,
     /// Its batches, in order.
     pub batches: Vec<BatchSummary>,
+}
+
+impl Summary {
+    /// How the tags were looked for. The protocol plays no part if every reader was an LLRP reader.
+    pub fn method(&self) -> &str {
+        if self.llrp.is_some() && self.air.rounds == 0 { "LLRP" } else { &self.protocol }
+    }
 }
 
 /// Where an audit of the service stands.

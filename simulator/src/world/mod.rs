@@ -3,6 +3,8 @@
 //! Neighbouring readers reach the same tags, so a facility has one world, shared in process or served over gRPC.
 
 mod fields;
+mod gen2;
+mod llrp;
 mod radio;
 mod service;
 mod slots;
@@ -19,6 +21,7 @@ use rollcall_coordinator::inventory::Placement;
 use rollcall_proto::v1::{Reply, Round};
 
 use fields::Fields;
+pub use llrp::{LlrpOptions, LlrpReader};
 pub use radio::WorldRadio;
 pub use service::serve_world;
 use slots::Luck;

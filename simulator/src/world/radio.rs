@@ -28,7 +28,7 @@ impl WorldRadio {
 impl Radio for WorldRadio {
     async fn describe(&self) -> Result<RadioInfo, RadioError> {
         let (model, firmware) = ("Rollcall simulated world".into(), env!("CARGO_PKG_VERSION").into());
-        Ok(RadioInfo { kind: RadioKind::BitTracking.into(), model, firmware })
+        Ok(RadioInfo { kind: RadioKind::BitTracking.into(), model, firmware, limits: None })
     }
 
     async fn clock(&self) -> Result<Stamp, RadioError> {

@@ -7,6 +7,7 @@ use rollcall_coordinator::inventory::Placement;
 use rollcall_proto::v1;
 
 use super::Antenna;
+use super::gen2::{Flags, Query};
 use super::slots::{IdSlots, Luck, StringSlots};
 
 pub(super) struct Tags {
@@ -15,6 +16,8 @@ pub(super) struct Tags {
     registers: Vec<Tag>,
     /// For each reader, the tags within its read range.
     reach: Vec<Vec<u32>>,
+    /// What LLRP readers have left on the tags, which has nothing to do with their registers.
+    flags: Flags,
 }
 
 impl Tags {
@@ -42,7 +45,24 @@ impl Tags {
         };
         let reach = antennas.par_iter().map(reach_of).collect();
         let registers = placed.iter().map(|tag| if tag.plain { Tag::plain() } else { Tag::programmable() }).collect();
-        Self { placed, registers, reach }
+        Self { placed, registers, reach, flags: Flags::default() }
+    }
+
+    /// Runs a Gen2 inventory at `reader`, and gives the tags that it read. It hears none of those that it `misses`.
+    pub fn inventory(
+        &mut self,
+        reader: usize,
+        jammers: &[&Antenna],
+        query: &Query,
+        misses: impl Fn(u32) -> bool,
+    ) -> Vec<Placement> {
+        let placed = |tag: u32| &self.placed[tag as usize];
+        let audience =
+            self.reach[reader].iter().copied().filter(|&tag| !is_jammed(placed(tag), jammers) && !misses(tag));
+        audience
+            .filter(|&tag| self.flags.answers(tag, &placed(tag).epc, query))
+            .map(|tag| placed(tag).clone())
+            .collect()
     }
 
     /// The tags that some reader reaches.
@@ -61,11 +81,9 @@ impl Tags {
         command: &Indexed,
         luck: Luck,
     ) -> v1::Reply {
-        let Self { placed, registers, reach } = self;
+        let Self { placed, registers, reach, .. } = self;
         let distance = |tag: u32| placed[tag as usize].at.distance(from);
-        let audience = reach[reader].iter().copied().filter(|&tag| {
-            jammers.iter().all(|jammer| placed[tag as usize].at.distance(jammer.at) >= jammer.interference_range)
-        });
+        let audience = reach[reader].iter().copied().filter(|&tag| !is_jammed(&placed[tag as usize], jammers));
         let epc = |tag: u32| placed[tag as usize].epc.as_bytes();
         match command.command().slots() {
             Slots::None => {
@@ -99,4 +117,8 @@ impl Tags {
             }
         }
     }
+}
+
+fn is_jammed(tag: &Placement, jammers: &[&Antenna]) -> bool {
+    jammers.iter().any(|jammer| tag.at.distance(jammer.at) < jammer.interference_range)
 }

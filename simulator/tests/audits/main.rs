@@ -4,6 +4,7 @@ mod air_time;
 mod dirty;
 mod exactness;
 mod faults;
+mod llrp;
 mod paper;
 mod scheduling;
 

@@ -38,7 +38,8 @@ async fn a_field_ends_with_its_lease_and_a_renewal_cannot_reopen_it() {
     let site = grid(1, 10, Stock::default(), Channel::default());
     let radio = site.world.radio(site.facility.readers()[0].id.as_str()).unwrap();
     let bits = encode::open(1, 1).into_bits();
-    let round = Round { turn: 5, number: 0, command_bits: bits.len() as u32, command: bits.into_bytes().into() };
+    let round =
+        Round { turn: 5, number: 0, command_bits: bits.len() as u32, command: bits.into_bytes().into(), scan: None };
     assert_eq!(radio.transmit(round.clone()).await, Err(RadioError::NoLease));
 
     let late = lease(&radio, 5).await;

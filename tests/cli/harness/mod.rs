@@ -15,6 +15,11 @@ use tempfile::TempDir;
 
 pub const EXAMPLE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/examples/warehouse");
 
+/// A path in the folder of outside test data.
+pub fn outside(path: &str) -> std::path::PathBuf {
+    Path::new(&std::env::var("ROLLCALL_TEST_DATA").expect("set ROLLCALL_TEST_DATA, as .ci/run does")).join(path)
+}
+
 /// A scratch folder in which commands run.
 pub struct Folder(TempDir);
 

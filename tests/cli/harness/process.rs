@@ -1,7 +1,7 @@
 //! A process that a test started, and that ends with the test.
 
 use std::io::{BufRead, BufReader};
-use std::process::{Child, Command, Stdio};
+use std::process::{Child, ChildStdout, Command, Stdio};
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
@@ -27,8 +27,19 @@ pub struct Process {
 }
 
 impl Process {
-    pub fn start(mut command: Command) -> Self {
-        let mut child = command.stdin(Stdio::null()).stdout(Stdio::null()).stderr(Stdio::piped()).spawn().unwrap();
+    pub fn start(command: Command) -> Self {
+        Self::spawn(command, Stdio::null())
+    }
+
+    /// Also gives its standard output.
+    pub fn start_piped(command: Command) -> (Self, ChildStdout) {
+        let mut process = Self::spawn(command, Stdio::piped());
+        let out = process.child.stdout.take().unwrap();
+        (process, out)
+    }
+
+    fn spawn(mut command: Command, out: Stdio) -> Self {
+        let mut child = command.stdin(Stdio::null()).stdout(out).stderr(Stdio::piped()).spawn().unwrap();
         let (stderr, log) = (child.stderr.take().unwrap(), Arc::new(Mutex::new(String::new())));
         let sink = log.clone();
         std::thread::spawn(move || {

@@ -1,0 +1,77 @@
+//! What a reader says that it can do.
+
+use super::wire::numbers::param::*;
+use super::wire::{Frame, WireError};
+
+/// What a reader says that it can do.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Capabilities {
+    /// Its maker's IANA enterprise number.
+    pub maker: u32,
+    /// Its maker's number for the model.
+    pub model: u32,
+    /// Its firmware's version.
+    pub firmware: String,
+    /// How many antenna ports it has.
+    pub antennas: u16,
+    /// Each level of power: its index in the reader's own table, and hundredths of a dBm.
+    pub power_levels: Vec<(u16, i16)>,
+    /// The first of its hop tables. `None` if it uses fixed frequencies.
+    pub hop_table: Option<u8>,
+    /// The most ROSpecs that it holds, where 0 is no limit.
+    pub max_rospecs: u32,
+    /// The most Select filters in one query, where 0 is no limit.
+    pub max_select_filters: u16,
+    /// Whether it can be told to reset tags' session flags.
+    pub state_aware: bool,
+}
+
+impl Capabilities {
+    pub(super) fn decode(response: &Frame) -> Result<Self, WireError> {
+        let params = response.fields().params()?;
+        let mut general = params.one(GENERAL_DEVICE_CAPABILITIES)?;
+        let (antennas, _flags, maker, model) = (general.u16()?, general.u16()?, general.u32()?, general.u32()?);
+        let mut found = Self { maker, model, antennas, firmware: general.text()?, ..Self::default() };
+        if let Some(mut limits) = params.find(LLRP_CAPABILITIES) {
+            found.state_aware = limits.u8()? & 0x10 != 0;
+            found.max_rospecs = limits.after(3)?.u32()?;
+        }
+        found.max_select_filters = params.find(C1G2_LLRP_CAPABILITIES).map_or(Ok(1), |gen2| gen2.after(1)?.u16())?;
+        let band = params.inside(REGULATORY_CAPABILITIES, 4)?.inside(UHF_BAND_CAPABILITIES, 0)?;
+        for mut level in band.all(TRANSMIT_POWER_ENTRY) {
+            found.power_levels.push((level.u16()?, level.u16()? as i16));
+        }
+        let hop_table = band.inside(FREQUENCY_INFORMATION, 1)?.find(FREQUENCY_HOP_TABLE);
+        found.hop_table = hop_table.map(|mut table| table.u8()).transpose()?;
+        Ok(found)
+    }
+
+    /// The maker and the model, for people.
+    pub fn name(&self) -> String {
+        let maker = match self.maker {
+            0 if self.model == 0 => return "Simulated LLRP reader".into(),
+            161 => "Zebra".into(),
+            17996 => "Alien".into(),
+            25882 => "Impinj".into(),
+            other => format!("Maker {other}"),
+        };
+        format!("{maker} model {}", self.model)
+    }
+
+    /// Its least and its most power, in dBm.
+    pub fn power_range(&self) -> Option<(f64, f64)> {
+        let levels = || self.power_levels.iter().map(|level| level.1);
+        Some((f64::from(levels().min()?) / 100.0, f64::from(levels().max()?) / 100.0))
+    }
+
+    /// The index of the highest level that is at most `dbm`, which must be in the reader's range.
+    pub(super) fn power_index(&self, dbm: f64) -> Result<u16, String> {
+        let (least, most) = self.power_range().ok_or("the reader lists no power levels; leave `power_dbm` out")?;
+        let allowed = self.power_levels.iter().filter(|level| f64::from(level.1) <= (dbm * 100.0).round());
+        let level = allowed.max_by_key(|level| level.1).filter(|_| dbm <= most);
+        level
+            .map(|level| level.0)
+            .ok_or(format!("the reader cannot send {dbm} dBm; set `power_dbm` from {least} to {most}"))
+    }
+}
