@@ -6,9 +6,11 @@
 
 pub mod access;
 pub mod audit;
+pub mod events;
 pub mod export;
 pub mod facility;
 pub mod grpc;
+pub mod gs1;
 pub mod hub;
 pub mod input;
 pub mod inventory;

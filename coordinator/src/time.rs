@@ -28,6 +28,10 @@ impl Timestamp {
         self.0.get()
     }
 
+    pub(crate) fn ms_before(self, time: Duration) -> i64 {
+        self.ms().saturating_sub(i64::try_from(time.as_millis()).unwrap_or(i64::MAX))
+    }
+
     /// How long after `earlier` this is, or zero.
     pub fn since(self, earlier: Self) -> Duration {
         Duration::from_millis((self.ms() - earlier.ms()).max(0) as u64)
@@ -52,5 +56,13 @@ impl fmt::Display for Timestamp {
 impl serde::Serialize for Timestamp {
     fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         serializer.collect_str(self)
+    }
+}
+
+impl<'de> serde::Deserialize<'de> for Timestamp {
+    fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let time = humantime::parse_rfc3339(&String::deserialize(deserializer)?).ok();
+        let ms = time.and_then(|time| time.duration_since(UNIX_EPOCH).ok()).map_or(0, |since| since.as_millis() as i64);
+        Self::from_ms(ms).ok_or_else(|| serde::de::Error::custom("a time is written like 2026-01-05T09:00:00Z"))
     }
 }

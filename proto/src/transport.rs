@@ -133,6 +133,8 @@ pub fn explain(status: &Status) -> String {
         ("handshake eof", "it probably does not use TLS; try http:// or grpc://"),
         ("invalid size", "it probably expects TLS; try https:// or grpcs://"),
         ("FRAME_SIZE_ERROR", "it probably expects TLS; try https:// or grpcs://"),
+        ("broken pipe", "it stopped, or it expects TLS and was dialled without"),
+        ("reset by peer", "it stopped, or it expects TLS and was dialled without"),
     ];
     match hints.iter().find(|(sign, _)| cause.contains(sign)) {
         Some((_, hint)) => format!("{cause}: {hint}"),

@@ -1,11 +1,14 @@
 //! One link to the coordinator, from its Hello until it breaks.
 
+use std::sync::Arc;
+
 use rollcall_proto::LINK_VERSION;
 use rollcall_proto::v1::from_agent::Message as Up;
 use rollcall_proto::v1::to_agent::Message as Down;
 use rollcall_proto::v1::{FromAgent, Hello, RadioStatus};
+use tokio::sync::Notify;
 use tokio::sync::mpsc::{self, UnboundedSender};
-use tokio::time::{sleep, timeout};
+use tokio::time::timeout;
 use tokio_stream::StreamExt;
 use tokio_util::sync::CancellationToken;
 use tracing::{info, warn};
@@ -15,11 +18,18 @@ use crate::{Agent, Dial, Downlink, LinkError};
 
 /// The way to the coordinator. A message sent on a broken link is dropped; the downlink reports the break.
 #[derive(Clone)]
-pub(crate) struct Uplink(UnboundedSender<FromAgent>);
+pub(crate) struct Uplink {
+    sender: UnboundedSender<FromAgent>,
+    /// Told when a turn fails, which is a reason to look at the radio at once.
+    failed: Arc<Notify>,
+}
 
 impl Uplink {
     pub fn send(&self, message: Up) {
-        let _ = self.0.send(message.into());
+        if matches!(message, Up::Failure(_)) {
+            self.failed.notify_one();
+        }
+        let _ = self.sender.send(message.into());
     }
 }
 
@@ -33,7 +43,7 @@ impl<'a> Session<'a> {
     /// Dials, and claims the reader.
     pub async fn open(agent: &'a Agent, coordinator: &impl Dial, stop: &CancellationToken) -> Result<Self, LinkError> {
         let (sender, receiver) = mpsc::unbounded_channel();
-        let uplink = Uplink(sender);
+        let uplink = Uplink { sender, failed: Arc::default() };
         uplink.send(Up::Hello(Hello {
             reader: agent.reader.clone(),
             instance: agent.instance,
@@ -109,6 +119,6 @@ async fn watch_radio(agent: &Agent, uplink: Uplink) -> std::convert::Infallible 
         }
         let pause = if status.info.is_some() { agent.patience / 2 } else { agent.patience / 5 };
         last = Some(status);
-        sleep(pause).await;
+        let _ = timeout(pause, uplink.failed.notified()).await;
     }
 }

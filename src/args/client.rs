@@ -7,7 +7,7 @@ use rollcall_coordinator::protocol::Protocol;
 use serde::Serialize;
 
 use super::values::{AuditId, audit_id, named};
-use super::{AuditOutput, Output};
+use super::{AuditOutput, Gs1Flags, ListFlags, ListOutput, Output};
 
 /// How to reach a coordinator.
 #[derive(Debug, Args, Serialize)]
@@ -40,15 +40,34 @@ pub struct Query {
 #[derive(Debug, Subcommand, Serialize)]
 #[serde(untagged)]
 pub enum Inventory {
+    /// Read a list with no coordinator, and say what was chosen and what was skipped
+    Check {
+        /// The list: text, CSV, xlsx, xls or ods, or - for standard input
+        #[serde(skip)]
+        file: PathBuf,
+        #[command(flatten)]
+        #[serde(skip)]
+        output: ListOutput,
+        #[command(flatten)]
+        #[serde(skip)]
+        list: ListFlags,
+    },
     /// Replace the coordinator's list, or add to or remove from it, all or nothing
     Import(Import),
     /// Print the coordinator's list
-    Export(Query),
+    Export {
+        #[command(flatten)]
+        #[serde(skip)]
+        output: ListOutput,
+        #[command(flatten)]
+        #[serde(flatten)]
+        link: Link,
+    },
 }
 
 #[derive(Debug, Args, Serialize)]
 pub struct Import {
-    /// The list
+    /// The list: text, CSV, xlsx, xls or ods, or - for standard input
     #[serde(skip)]
     pub file: PathBuf,
     /// Add these tags to the list, or update their entries
@@ -67,6 +86,9 @@ pub struct Import {
     #[arg(long)]
     #[serde(skip)]
     pub allow_empty: bool,
+    #[command(flatten)]
+    #[serde(skip)]
+    pub list: ListFlags,
     #[command(flatten)]
     #[serde(flatten)]
     pub query: Query,
@@ -100,6 +122,8 @@ pub enum Audit {
         #[serde(flatten)]
         link: Link,
     },
+    /// Print the tags of which two audits say different things
+    Diff(AuditDiff),
     /// Stop the audit that is running
     Cancel {
         /// Stop it only if it has this number
@@ -135,9 +159,12 @@ pub struct AuditRun {
 
 #[derive(Debug, Args, Serialize)]
 pub struct Tag {
-    /// The tag's EPC
+    /// The tag's EPC, in hex or as a URI
     #[serde(skip)]
     pub epc: String,
+    #[command(flatten)]
+    #[serde(skip)]
+    pub gs1: Gs1Flags,
     #[command(flatten)]
     #[serde(flatten)]
     pub query: Query,
@@ -151,4 +178,38 @@ pub struct Backup {
     #[command(flatten)]
     #[serde(flatten)]
     link: Link,
+}
+
+#[derive(Debug, Args, Serialize)]
+pub struct AuditDiff {
+    /// The earlier audit [default: the one before the latest]
+    #[arg(value_parser = audit_id)]
+    #[serde(skip)]
+    pub from: Option<AuditId>,
+    /// The later audit
+    #[arg(default_value = "latest", value_parser = audit_id)]
+    #[serde(skip)]
+    pub to: AuditId,
+    /// List only the tags that were or are in this zone. It may be repeated
+    #[arg(long, value_name = "ZONE")]
+    #[serde(skip)]
+    pub zone: Vec<String>,
+    #[command(flatten)]
+    #[serde(flatten)]
+    pub query: Query,
+}
+
+#[derive(Debug, Args, Serialize)]
+pub struct Events {
+    /// Start after the event with this ID [default: with the oldest that is kept]
+    #[arg(long, value_name = "ID", default_value = "0", hide_default_value = true)]
+    #[serde(skip)]
+    pub after: u64,
+    /// Go on with new events as they are raised
+    #[arg(long, short)]
+    #[serde(skip)]
+    pub follow: bool,
+    #[command(flatten)]
+    #[serde(flatten)]
+    pub query: Query,
 }

@@ -4,6 +4,7 @@
 //! marked `#[serde(skip)]`.
 
 mod client;
+mod lists;
 mod output;
 mod services;
 mod simulation;
@@ -16,6 +17,7 @@ use serde::Serialize;
 
 use crate::settings::LogFormat;
 pub use client::*;
+pub use lists::*;
 pub use output::*;
 pub use services::*;
 pub use simulation::*;
@@ -58,7 +60,7 @@ pub enum Command {
     Probe(Probe),
     /// Serve simulated tags to agents
     World(World),
-    /// Load or read back the list of tags
+    /// Check, load or read back the list of tags
     #[command(subcommand)]
     Inventory(Inventory),
     /// Run audits, and look at their results
@@ -66,6 +68,8 @@ pub enum Command {
     Audit(Audit),
     /// Show which readers are online
     Readers(Query),
+    /// Print events: tags that went missing, returned or moved, audits, and readers that went offline
+    Events(Events),
     /// Show what is known of one tag
     Tag(Tag),
     /// Add, revoke and list the coordinator's tokens

@@ -1,5 +1,7 @@
 //! Flags that say how to print a result.
 
+use std::path::PathBuf;
+
 use clap::{Args, ValueEnum};
 use rollcall_coordinator::report::{Filter, Verdict};
 
@@ -13,6 +15,24 @@ pub enum Format {
     Csv,
 }
 
+#[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum AuditFormat {
+    Table,
+    Json,
+    Csv,
+    Xlsx,
+    Epcis,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum ListFormat {
+    Table,
+    Json,
+    Csv,
+    Xlsx,
+    Hex,
+}
+
 #[derive(Debug, Clone, Copy, Args)]
 pub struct Output {
     /// How to print the result
@@ -20,25 +40,46 @@ pub struct Output {
     pub format: Format,
 }
 
+/// How to print a list of tags.
+#[derive(Debug, Args)]
+pub struct ListOutput {
+    /// How to print the list; hex is the distinct EPCs alone, one a line
+    #[arg(long, default_value = "table")]
+    pub format: ListFormat,
+    /// Write it to this file
+    #[arg(long, short, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+}
+
 /// How to print an audit.
 #[derive(Debug, Args)]
 pub struct AuditOutput {
     /// How to print the result
     #[arg(long, default_value = "table")]
-    pub format: Format,
-    /// List only the tags with these verdicts [default: all in CSV, otherwise all but present]
+    pub format: AuditFormat,
+    /// Write it to this file
+    #[arg(long, short, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+    /// List only the tags with these verdicts [default: all in csv and xlsx, those heard in epcis, otherwise all but present]
     #[arg(long, value_name = "VERDICT,..", value_delimiter = ',')]
     #[arg(value_parser = named::<Verdict>(Verdict::ALL.map(Verdict::name)))]
     verdict: Vec<Verdict>,
+    /// List only the tags that were last heard in this zone. It may be repeated
+    #[arg(long, value_name = "ZONE")]
+    pub zone: Vec<String>,
 }
 
 impl AuditOutput {
     pub fn filter(&self) -> Filter {
-        let wanted = |verdict: &Verdict| match self.verdict.is_empty() {
-            true => self.format == Format::Csv || *verdict != Verdict::Present,
-            false => self.verdict.contains(verdict),
+        let wanted = |verdict: &Verdict| match self.format {
+            _ if !self.verdict.is_empty() => self.verdict.contains(verdict),
+            AuditFormat::Csv | AuditFormat::Xlsx => true,
+            AuditFormat::Epcis => matches!(verdict, Verdict::Present | Verdict::Unexpected),
+            AuditFormat::Table | AuditFormat::Json => *verdict != Verdict::Present,
         };
-        Filter::new(&Verdict::ALL.into_iter().filter(wanted).collect::<Vec<_>>())
+        let mut filter = Filter::new(&Verdict::ALL.into_iter().filter(wanted).collect::<Vec<_>>());
+        filter.zones.clone_from(&self.zone);
+        filter
     }
 
     /// A table is cut short unless the user asked for its tags by verdict.

@@ -158,6 +158,10 @@ pub struct World {
     #[arg(long, value_name = "P", default_value = "0", requires = "llrp", value_parser = rate)]
     #[serde(skip)]
     pub miss_rate: f64,
+    /// Let the LLRP readers reset tags' flags, which sessions 2 and 3 need
+    #[arg(long, requires = "llrp")]
+    #[serde(skip)]
+    pub state_aware: bool,
     #[command(flatten)]
     #[serde(flatten)]
     channel: ChannelFlags,

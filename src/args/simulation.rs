@@ -72,6 +72,8 @@ pub struct Site {
     /// Where the tags really are: CSV with the columns epc, x and y
     #[arg(long, value_name = "FILE", requires = "inventory")]
     pub world: Option<PathBuf>,
+    #[command(flatten)]
+    pub list: super::ListFlags,
 }
 
 #[derive(Debug, Args, Serialize)]

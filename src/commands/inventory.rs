@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use rollcall_coordinator::inventory::{self, ImportOptions, Mode, ReadOptions};
+use rollcall_coordinator::inventory::{self, ImportOptions, Mode};
 
 use super::client;
 use crate::args::{Import, Inventory};
@@ -14,14 +14,19 @@ use crate::{logging, print};
 pub async fn run(command: Inventory, settings: &Settings) -> Result<(), Failure> {
     match command {
         Inventory::Import(args) => import(&args, settings).await,
-        Inventory::Export(query) => print::inventory(&client(settings)?.inventory().await?, query.output.format),
+        Inventory::Export { output, .. } => print::inventory(&client(settings)?.inventory().await?, &output),
+        Inventory::Check { file, list, output } => {
+            let list = inventory::read(&file, &list.options())?;
+            logging::warn_all(&list.warnings);
+            print::checked(&list, &file, &output)
+        }
     }
 }
 
 async fn import(args: &Import, settings: &Settings) -> Result<(), Failure> {
     let (mut client, status) = (client(settings)?, Status::new("reading the list"));
     // Whether an empty list will do is for the coordinator to say.
-    let mut reading = ReadOptions::default();
+    let mut reading = args.list.options();
     reading.allow_empty = true;
     let list = inventory::read(&args.file, &reading)?;
 

@@ -3,6 +3,7 @@
 mod agent;
 mod audit;
 mod backup;
+mod events;
 mod init;
 mod inventory;
 mod plan;
@@ -13,6 +14,7 @@ mod token;
 mod world;
 
 use rollcall_coordinator::grpc::Client;
+use rollcall_coordinator::gs1;
 use rollcall_coordinator::input::quote;
 
 use crate::args::Command;
@@ -31,13 +33,14 @@ pub async fn run(command: Command, settings: Settings) -> Result<Ending, Failure
         Command::Agent(args) => agent::run(&args, &settings).await?,
         Command::World(args) => world::run(&args, &settings).await?,
         Command::Inventory(command) => inventory::run(command, &settings).await?,
-        Command::Token(command) => token::run(command, &settings.token_file()?)?,
+        Command::Token(command) => token::run(command, &settings)?,
         Command::Backup(args) => backup::take(&args.file, client(&settings)?).await?,
         Command::Restore(args) => backup::restore(&args.file, &settings.data)?,
         Command::Readers(query) => print::readers(&client(&settings)?.readers().await?, query.output.format)?,
+        Command::Events(args) => events::run(&args, client(&settings)?).await?,
         Command::Tag(args) => {
-            let refuse = |cause| Failure::bad_input(format!("{} is not an EPC: {cause}", quote(&args.epc)));
-            print::tag(&client(&settings)?.tag(&args.epc.parse().map_err(refuse)?).await?, args.query.output.format)?;
+            let epc = gs1::read_epc(&args.epc, args.gs1.hints()).map_err(Failure::bad_input)?;
+            print::tag(&client(&settings)?.tag(&epc).await?, args.query.output.format)?;
         }
     }
     Ok(Ending::Done)
@@ -45,4 +48,16 @@ pub async fn run(command: Command, settings: Settings) -> Result<Ending, Failure
 
 fn client(settings: &Settings) -> Result<Client, Failure> {
     Ok(Client::new(&settings.coordinator, &settings.coordinator_credentials()?)?)
+}
+
+/// Refuses a zone that the facility lacks, whose empty result would read as "nothing is missing".
+fn check_zones<'a>(wanted: &[String], known: impl Iterator<Item = &'a str>) -> Result<(), Failure> {
+    let known: std::collections::BTreeSet<_> = known.collect();
+    let Some(unknown) = wanted.iter().find(|zone| !known.contains(zone.as_str())) else { return Ok(()) };
+    let known = if known.is_empty() {
+        "none".into()
+    } else {
+        known.into_iter().take(30).map(quote).collect::<Vec<_>>().join(", ")
+    };
+    Err(Failure::bad_input(format!("--zone: the facility has no zone {}; it has {known}", quote(unknown))))
 }

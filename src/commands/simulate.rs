@@ -1,18 +1,18 @@
 //! `rollcall simulate`.
 
-use std::fs::File;
-use std::io::{BufWriter, Write};
-use std::path::Path;
 use std::sync::Arc;
 use std::time::Duration;
 
-use rollcall_coordinator::audit::{Outcome, Request, TraceLine};
+use rollcall_coordinator::audit::{Outcome, Request};
 use rollcall_coordinator::facility::Facility;
 use rollcall_coordinator::inventory;
 use rollcall_coordinator::report::Report;
 use rollcall_simulator::{Cluster, Layout, Scenario, Site, Stock, Wiring};
 
+use super::check_zones;
+use crate::args::AuditFormat;
 use crate::failure::{Ending, Failure};
+use crate::print::Target;
 use crate::progress::Status;
 use crate::settings::Settings;
 use crate::{args, logging, print, signals};
@@ -24,8 +24,11 @@ pub async fn run(args: &args::Simulate, settings: &Settings) -> Result<Ending, F
     let status = Status::new("building the world");
     let mut warnings = Vec::new();
     let site = scenario(&args.site, settings.seed, &mut warnings)?.build(settings.channel(false))?;
-    let trace =
-        args.trace.as_deref().map(|path| Ok::<_, Failure>((path, create_trace(path, &args.site)?))).transpose()?;
+    check_zones(&args.output.zone, site.facility.readers().iter().filter_map(|reader| reader.zone.as_deref()))?;
+    let inputs =
+        || [&args.site.facility, &args.site.inventory, &args.site.world].into_iter().flatten().map(|it| it.as_path());
+    let trace = args.trace.as_deref().map(|path| Target::new(Some(path), false, inputs())).transpose()?;
+    let target = Target::new(args.output.output.as_deref(), args.output.format == AuditFormat::Xlsx, inputs())?;
 
     status.say("starting the agents");
     let outcome = audit(&site, args, settings, &status, &mut warnings).await?;
@@ -37,11 +40,12 @@ pub async fn run(args: &args::Simulate, settings: &Settings) -> Result<Ending, F
         warnings.push(format!("by the simulated world, {protocol} gave {wrong} wrong verdicts on this channel"));
     }
     logging::warn_all(warnings);
-    if let Some((path, file)) = trace {
-        write_trace(file, &outcome.trace).map_err(|error| Failure::failed(format!("{}: {error}", path.display())))?;
+    if let Some(trace) = trace {
+        trace
+            .write(|out| outcome.trace.iter().try_for_each(|line| writeln!(out, "{}", serde_json::to_string(line)?)))?;
     }
     let report = Report::new(&outcome, &site.facility, site.inventory.clone());
-    print::audit(&report, Some(&truth), &args.output)
+    print::audit(&report, Some(&truth), &args.output, &target)
 }
 
 fn scenario(args: &args::Site, seed: u64, warnings: &mut Vec<String>) -> Result<Scenario, Failure> {
@@ -64,7 +68,7 @@ fn scenario(args: &args::Site, seed: u64, warnings: &mut Vec<String>) -> Result<
     };
     let inventory = match &args.inventory {
         Some(path) => {
-            let list = inventory::read(path, &inventory::ReadOptions::default())?;
+            let list = inventory::read(path, &args.list.options())?;
             warnings.extend(list.warnings);
             list.inventory
         }
@@ -114,19 +118,4 @@ async fn audit(
     };
     cluster.stop().await;
     outcome.ok_or_else(|| Failure::failed("interrupted"))
-}
-
-/// Opens the trace before the audit, so that a bad path costs no time.
-fn create_trace(path: &Path, site: &args::Site) -> Result<File, Failure> {
-    let inputs = [&site.facility, &site.inventory, &site.world];
-    print::create(path, inputs.into_iter().flatten().map(|input| input.as_path()))
-}
-
-fn write_trace(file: File, lines: &[TraceLine]) -> std::io::Result<()> {
-    let mut out = BufWriter::new(file);
-    for line in lines {
-        serde_json::to_writer(&mut out, line)?;
-        writeln!(out)?;
-    }
-    out.flush()
 }

@@ -29,7 +29,7 @@ pub async fn run(args: &args::World, settings: &Settings) -> Result<(), Failure>
                 "refusing to serve LLRP on {first}, since it has no TLS or tokens; {remedy}"
             )));
         }
-        Some(first) => serve_llrp(&world, &facility, first, args.miss_rate).await?,
+        Some(first) => serve_llrp(&world, &facility, first, args).await?,
         None => JoinSet::new(),
     };
     info!(tags, "serving the world on {}", port.url("grpc"));
@@ -43,10 +43,10 @@ async fn serve_llrp(
     world: &Arc<World>,
     facility: &Facility,
     first: SocketAddr,
-    miss_rate: f64,
+    args: &args::World,
 ) -> Result<JoinSet<()>, Failure> {
     let (mut readers, mut options, mut listing) = (JoinSet::new(), LlrpOptions::default(), String::new());
-    options.miss_rate = miss_rate;
+    (options.miss_rate, options.state_aware) = (args.miss_rate, args.state_aware);
     for (number, id) in (0..).zip(facility.readers().iter().map(|reader| reader.id.as_str())) {
         let port = first.port().checked_add(if first.port() == 0 { 0 } else { number });
         let port =

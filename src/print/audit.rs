@@ -3,13 +3,14 @@
 use std::io::{self, Write};
 
 use rollcall_coordinator::export::{self, Json};
-use rollcall_coordinator::report::{Filter, Report, Summary, Verdict};
+use rollcall_coordinator::gs1;
+use rollcall_coordinator::report::{Filter, Report, Verdict};
 use rollcall_simulator::Truth;
 use serde::Serialize;
 
 use super::table::{Table, plain};
-use super::{counted, duration, grouped, json, to_stdout};
-use crate::args::{AuditOutput, Format};
+use super::{Target, counted, duration, grouped, json};
+use crate::args::{AuditFormat, AuditOutput};
 use crate::failure::{Ending, Failure};
 use crate::logging;
 
@@ -25,16 +26,25 @@ struct WithTruth<'a> {
 }
 
 /// Prints a report, with how it compares with the simulated world if there is one.
-pub fn audit(report: &Report, truth: Option<&Truth>, output: &AuditOutput) -> Result<Ending, Failure> {
+pub fn audit(report: &Report, truth: Option<&Truth>, output: &AuditOutput, target: &Target) -> Result<Ending, Failure> {
     let (summary, filter) = (&report.summary, output.filter());
     logging::warn_all(summary.warnings.iter().map(|warning| plain(warning)));
-    if output.format != Format::Table {
-        logging::warn_all(gaps(summary).map(|gap| format!("partial audit: {gap}")));
+    if output.format != AuditFormat::Table {
+        logging::warn_all(summary.gaps().map(|gap| format!("partial audit: {}", plain(&gap))));
     }
-    let printed = to_stdout(|out| match output.format {
-        Format::Json => json(out, &WithTruth { report: Json::new(report, &filter), truth }),
-        Format::Csv => export::write_csv(report, &filter, out),
-        Format::Table => {
+    let (everywhere, by_zone) = (Filter::new(&filter.verdicts), !filter.zones.is_empty());
+    if let hidden @ 1.. = report.tags(&everywhere).filter(|tag| by_zone && tag.reader.is_none()).count() {
+        logging::warn_all([format!(
+            "--zone leaves out {} that no reader has ever heard",
+            counted(hidden, "tag", "tags")
+        )]);
+    }
+    let printed = target.write(|out| match output.format {
+        AuditFormat::Json => json(out, &WithTruth { report: Json::new(report, &filter), truth }),
+        AuditFormat::Csv => export::write_csv(report, &filter, out),
+        AuditFormat::Xlsx => export::write_xlsx(report, &filter, out),
+        AuditFormat::Epcis => export::write_epcis(report, &filter, out),
+        AuditFormat::Table => {
             let rows = if output.in_full() { usize::MAX } else { ROWS };
             filter.verdicts.iter().try_for_each(|&verdict| tags(out, report, &filter, verdict, rows))?;
             overview(out, report)?;
@@ -55,11 +65,18 @@ fn tags(out: &mut dyn Write, report: &Report, filter: &Filter, verdict: Verdict,
     let heard = if matches!(verdict, Verdict::Present | Verdict::Unexpected) { "heard by" } else { "last heard by" };
     let title = format!("{verdict} EPC");
     let columns = report.columns().iter().map(String::as_str);
-    let mut table = Table::new([&*title].into_iter().chain(columns).chain([heard, "zone", "missing since"]));
+    let mut table =
+        Table::new([&*title, "identity"].into_iter().chain(columns).chain([heard, "zone", "missing since"]));
     for tag in tags.iter().take(rows) {
         let since = tag.missing_since.map(|since| since.plain()).unwrap_or_default();
         let past = [tag.reader.unwrap_or(""), tag.zone.unwrap_or(""), &since];
-        table.row([&*tag.epc.to_string()].into_iter().chain(tag.cells(report.columns().len())).chain(past));
+        let identity = gs1::identity(tag.epc).unwrap_or_default();
+        table.row(
+            [&*tag.epc.to_string(), identity.trim_start_matches("urn:epc:id:")]
+                .into_iter()
+                .chain(tag.cells(report.columns().len()))
+                .chain(past),
+        );
     }
     table.write(out)?;
     if tags.len() > rows {
@@ -87,24 +104,19 @@ fn overview(out: &mut dyn Write, Report { run, summary, .. }: &Report) -> io::Re
     let passes = summary.batches.last().map_or(1, |batch| batch.pass as usize + 1);
     let passes = if passes > 1 { format!(" over {passes} passes") } else { String::new() };
     let batches = counted(summary.batches.len(), "batch", "batches");
-    if summary.air.rounds > 0 || summary.llrp.is_none() {
+    if summary.air.rounds > 0 {
         writeln!(out, "  Air time  {} by the air model, in {batches}{passes}", duration(summary.air.ms))?;
     }
     if let Some(llrp) = summary.llrp {
         let (readers, scans) = (counted(llrp.readers as usize, "reader", "readers"), grouped(llrp.scans));
         writeln!(out, "  LLRP      {} by the clock: {readers} read IDs in {scans} scans", duration(llrp.measured_ms))?;
         let [called, suspects, answered] = [llrp.called, llrp.suspects, llrp.answered].map(grouped);
-        writeln!(out, "  Called    {called} of {suspects} unheard tags by Select, and {answered} answered")?;
+        if llrp.suspects > 0 {
+            writeln!(out, "  Called    {called} of {suspects} unheard tags by Select, and {answered} answered")?;
+        }
     }
     summary.caveat.iter().try_for_each(|caveat| writeln!(out, "  Assumes   {}", plain(caveat)))?;
-    gaps(summary).try_for_each(|gap| writeln!(out, "  Not done  {gap}"))
-}
-
-/// The readers that make an audit partial.
-fn gaps(summary: &Summary) -> impl Iterator<Item = String> {
-    let failed = summary.failures.iter().map(|failure| format!("reader {} failed: {}", failure.reader, failure.reason));
-    let disabled = summary.disabled_readers.iter().filter(|_| !summary.complete);
-    failed.chain(disabled.map(|reader| format!("reader {reader} is disabled"))).map(|gap| plain(&gap))
+    summary.gaps().try_for_each(|gap| writeln!(out, "  Not done  {}", plain(&gap)))
 }
 
 fn marks(out: &mut dyn Write, truth: &Truth) -> io::Result<()> {

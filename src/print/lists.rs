@@ -1,30 +1,19 @@
-//! The service's smaller results: readers, audits, tokens, tags and imports.
+//! The service's smaller results: readers, audits, tokens and tags.
 
 use rollcall_coordinator::access::Grant;
-use rollcall_coordinator::export;
+use rollcall_coordinator::gs1;
 use rollcall_coordinator::hub::ReaderStatus;
-use rollcall_coordinator::inventory::{Imported, Inventory};
 use rollcall_coordinator::report::{Audit, State, TagHistory, Verdict};
 use rollcall_coordinator::time::Timestamp;
-use serde::Serialize;
-use serde_json::{Map, Value, json};
+use serde_json::json;
 
 use super::table::{Table, plain};
-use super::{grouped, line, to_stdout};
+use super::{either, line, to_stdout};
 use crate::args::Format;
 use crate::failure::Failure;
 
-/// Prints `value` as JSON, or else `table`.
-fn either(format: Format, value: &impl Serialize, table: &Table) -> Result<(), Failure> {
-    to_stdout(|out| match format {
-        Format::Json => super::json(out, value),
-        Format::Csv => table.write_csv(out),
-        Format::Table => table.write(out),
-    })
-}
-
 /// A time as people read it in a table, and as programs do in CSV.
-fn when(time: Option<Timestamp>, format: Format) -> String {
+pub(super) fn when(time: Option<Timestamp>, format: Format) -> String {
     time.map(|time| if format == Format::Table { time.plain() } else { time.to_string() }).unwrap_or_default()
 }
 
@@ -70,40 +59,6 @@ pub fn tokens(grants: &[Grant], format: Format) -> Result<(), Failure> {
     either(format, &json.collect::<Vec<_>>(), &table)
 }
 
-pub fn imported(imported: &Imported, format: Format) -> Result<(), Failure> {
-    let counts = [imported.added, imported.removed, imported.updated, imported.unchanged, imported.listed];
-    if format == Format::Table {
-        let [added, removed, updated, unchanged, listed] = counts.map(grouped);
-        let (lead, has) =
-            if imported.dry_run { ("Dry run, nothing changed", "would have") } else { ("Imported", "has") };
-        return line(format_args!(
-            "{lead}: {added} added, {removed} removed, {updated} updated, {unchanged} unchanged. The list {has} {listed}."
-        ));
-    }
-    let mut table = Table::new(["added", "removed", "updated", "unchanged", "listed"]);
-    table.row(counts.map(|count| count.to_string()));
-    either(format, imported, &table)
-}
-
-pub fn inventory(list: &Inventory, format: Format) -> Result<(), Failure> {
-    let (columns, tags) = (list.columns().iter().map(String::as_str), list.epcs().iter().enumerate());
-    to_stdout(|out| match format {
-        Format::Csv => export::write_inventory_csv(list, out),
-        Format::Json => {
-            let fields =
-                |tag| columns.clone().map(String::from).zip(list.values(tag).map(Value::from)).collect::<Map<_, _>>();
-            let tags = tags.map(|(tag, epc)| json!({"epc": epc.to_string(), "fields": fields(tag)}));
-            serde::Serializer::collect_seq(&mut serde_json::Serializer::pretty(&mut *out), tags)?;
-            writeln!(out)
-        }
-        Format::Table => {
-            let mut table = Table::new(["epc"].into_iter().chain(columns));
-            tags.for_each(|(tag, epc)| table.row([&*epc.to_string()].into_iter().chain(list.values(tag))));
-            table.write(out)
-        }
-    })
-}
-
 pub fn tag(tag: &TagHistory, format: Format) -> Result<(), Failure> {
     let mut changes = Table::new(["from audit", "at", "verdict", "reader"]);
     for it in &tag.changes {
@@ -118,6 +73,7 @@ pub fn tag(tag: &TagHistory, format: Format) -> Result<(), Failure> {
         return either(format, tag, &changes);
     }
     let facts = [
+        ("Identity", gs1::identity(&tag.epc).unwrap_or_default()),
         ("Listed", if tag.listed { "yes" } else { "no" }.into()),
         ("Verdict", tag.verdict.map_or("none in the latest audit", Verdict::name).into()),
         ("Last heard", when(tag.last_seen, format)),

@@ -1,22 +1,28 @@
 //! Results, on standard output or in a file.
 
 mod audit;
+mod changes;
+mod inventory;
 mod lists;
 mod plan;
 mod probe;
 mod table;
+mod target;
 
-use std::fs::File;
 use std::io::{self, BufWriter, Write};
-use std::path::Path;
 
 use serde::Serialize;
 
+use crate::args::Format;
 use crate::failure::Failure;
 pub use audit::audit;
-pub use lists::{audit_state, audits, imported, inventory, readers, tag, tokens};
+pub use changes::{differences, event};
+pub use inventory::{checked, imported, inventory};
+pub use lists::{audit_state, audits, readers, tag, tokens};
 pub use plan::plan;
 pub use probe::probe;
+use table::Table;
+pub use target::Target;
 
 /// Runs `print` on buffered standard output.
 pub fn to_stdout(print: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Failure> {
@@ -27,17 +33,6 @@ pub fn to_stdout(print: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result
 
 pub fn line(text: std::fmt::Arguments<'_>) -> Result<(), Failure> {
     to_stdout(|out| writeln!(out, "{text}"))
-}
-
-/// Creates a file for output, unless it is one of the command's `inputs`.
-pub fn create<'a>(path: &Path, inputs: impl IntoIterator<Item = &'a Path>) -> Result<File, Failure> {
-    let refuse = |cause: String| Failure::bad_input(format!("{}: {cause}; choose another path", path.display()));
-    if let Ok(target) = path.canonicalize()
-        && inputs.into_iter().any(|input| input.canonicalize().is_ok_and(|input| input == target))
-    {
-        return Err(refuse("it is an input of this command, and would be overwritten".into()));
-    }
-    File::create(path).map_err(|error| refuse(format!("cannot write it: {error}")))
 }
 
 fn json(out: &mut dyn Write, value: &impl Serialize) -> io::Result<()> {
@@ -58,4 +53,13 @@ fn counted(number: usize, one: &str, many: &str) -> String {
 /// Milliseconds, in the unit that suits them.
 fn duration(ms: f64) -> String {
     if ms < 1000.0 { format!("{ms:.1} ms") } else { format!("{:.2} s", ms / 1000.0) }
+}
+
+/// Prints `value` as JSON, or else `table`.
+fn either(format: Format, value: &impl Serialize, table: &Table) -> Result<(), Failure> {
+    to_stdout(|out| match format {
+        Format::Json => json(out, value),
+        Format::Csv => table.write_csv(out),
+        Format::Table => table.write(out),
+    })
 }

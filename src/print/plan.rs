@@ -2,7 +2,6 @@
 
 use std::io::{self, Write};
 
-use rollcall_coordinator::export::CsvWriter;
 use rollcall_coordinator::facility::Facility;
 use rollcall_coordinator::plan::Plan;
 
@@ -25,14 +24,13 @@ pub fn plan(out: &mut dyn Write, facility: &Facility, plan: &Plan, format: Forma
             }),
         ),
         Format::Csv => {
-            let mut csv = CsvWriter::new(out);
-            csv.row(["batch", "reader", "zone"])?;
+            let mut table = Table::new(["batch", "reader", "zone"]);
             for (number, batch) in (1..).zip(plan.batches()) {
                 for reader in batch.iter().map(|&reader| &readers[reader]) {
-                    csv.row([&format!("{number}"), reader.id.as_str(), reader.zone.as_deref().unwrap_or("")])?;
+                    table.row([&format!("{number}"), reader.id.as_str(), reader.zone.as_deref().unwrap_or("")]);
                 }
             }
-            csv.finish()
+            table.write_csv(out)
         }
         Format::Table => {
             writeln!(

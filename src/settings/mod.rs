@@ -1,5 +1,6 @@
 //! The settings, their defaults and their ranges. `docs/settings.md` describes each.
 
+mod events;
 mod layers;
 mod readers;
 mod security;
@@ -15,6 +16,7 @@ use rollcall_coordinator::service::Options;
 use rollcall_simulator::Channel;
 use serde::{Deserialize, Serialize};
 
+use crate::failure::Failure;
 pub use layers::load;
 pub use readers::Driven;
 
@@ -27,7 +29,19 @@ pub enum LogFormat {
 }
 
 /// The settings that name a file or folder. In a settings file they count from that file's folder.
-const PATHS: [&str; 8] = ["facility", "data", "tls_cert", "tls_key", "tokens", "ca", "token_file", "radio_token_file"];
+const PATHS: &[&str] = &[
+    "events.webhook_secret_file",
+    "events.mqtt_password_file",
+    "events.ca",
+    "facility",
+    "data",
+    "tls_cert",
+    "tls_key",
+    "tokens",
+    "ca",
+    "token_file",
+    "radio_token_file",
+];
 
 /// The settings that only a file can give.
 const LISTS_OF_TABLES: [&str; 1] = ["readers"];
@@ -65,6 +79,7 @@ pub struct Settings {
     lease: Duration,
     #[serde(with = "humantime_serde")]
     agent_wait: Duration,
+    events: events::Events,
 
     tls_cert: Option<PathBuf>,
     tls_key: Option<PathBuf>,
@@ -109,6 +124,7 @@ impl Default for Settings {
             retention,
             lease: patience.lease,
             agent_wait: patience.agents,
+            events: events::Events::default(),
             tls_cert: None,
             tls_key: None,
             tokens: None,
@@ -162,13 +178,14 @@ impl Settings {
         Timing { segment, short_slot, bit: ms(air.bit_ms), id_slot: ms(air.id_slot_ms) }
     }
 
-    pub fn service(&self) -> Options {
+    pub fn service(&self) -> Result<Options, Failure> {
         let mut options = Options::new(self.data.clone());
+        options.events = self.events.options()?;
         (options.protocol, options.tuning, options.timing) = (self.protocol, self.tuning(), self.timing());
         (options.audit_every, options.retention) = (self.audit_every, self.retention);
         let patience = &mut options.patience;
         (patience.lease, patience.earlier_leases, patience.agents) = (self.lease, self.lease, self.agent_wait);
-        options
+        Ok(options)
     }
 
     pub fn channel(&self, paced: bool) -> Channel {
@@ -180,7 +197,7 @@ impl Settings {
         let rate = |key, value: f64| (key, (0.0..=1.0).contains(&value), "a number from 0 to 1, such as 0.02 for 2%");
         let ms = |key, value: f64| (key, (1e-6..=1000.0).contains(&value), "milliseconds, above 0 and at most 1000");
         let wait = |key, value: Duration| {
-            (key, (Duration::from_millis(100)..=Duration::from_secs(600)).contains(&value), "from 100ms to 10m")
+            (key, (Duration::from_millis(100)..=Duration::from_secs(600)).contains(&value), "a time from 100ms to 10m")
         };
         let checks = [
             rate("assume_missing_rate", self.assume_missing_rate),
@@ -198,10 +215,15 @@ impl Settings {
             (
                 "audit_every",
                 self.audit_every.is_none_or(|it| (1..=366 * 86_400).contains(&it.as_secs())),
-                "from 1s to 366d",
+                "a time from 1s to 366d",
             ),
             ("max_connections", self.max_connections > 0, "at least 1"),
         ];
-        checks.into_iter().chain(self.reader_checks()).find(|&(_, fine, _)| !fine).map(|(key, _, wanted)| (key, wanted))
+        checks
+            .into_iter()
+            .chain(self.reader_checks())
+            .chain(self.events.checks())
+            .find(|&(_, fine, _)| !fine)
+            .map(|(key, _, wanted)| (key, wanted))
     }
 }

@@ -72,6 +72,12 @@ impl Settings {
         if let Some(again) = readers.iter().find(|reader| !seen.insert(&reader.id)) {
             return Err(Failure::bad_input(format!("`[[readers]]` has {} twice; keep one", quote(&again.id))));
         }
+        if let Some(again) = readers.iter().find(|it| it.radio.starts_with("llrp:") && !seen.insert(&it.radio)) {
+            return Err(Failure::bad_input(format!(
+                "`[[readers]]` has {} twice; give each its own",
+                quote(&again.radio)
+            )));
+        }
         let remedy = "give --reader ID and --radio URL, or list `[[readers]]` in its settings";
         let unset = || Failure::bad_input(format!("an agent needs a reader and its radio; {remedy}"));
         Some(readers).filter(|readers| !readers.is_empty()).ok_or_else(unset)
@@ -90,11 +96,15 @@ impl Settings {
         let all: Vec<_> = self.readers.iter().chain([&Driven::default()]).map(|reader| self.llrp(reader)).collect();
         let every = |holds: fn(&llrp::Settings) -> bool| all.iter().all(holds);
         let (it, hour) = (&self.llrp, Duration::from_secs(3600));
-        let brief = |key, time: Duration| (key, (10..=60_000).contains(&time.as_millis()), "from 10ms to 1m");
+        let brief = |key, time: Duration| (key, (10..=60_000).contains(&time.as_millis()), "a time from 10ms to 1m");
         let least_turn = it.scan_time.saturating_mul(it.quiet_scans.saturating_add(1));
         vec![
             ("llrp.antennas", every(|it| !it.antennas.contains(&0) && it.antennas.len() <= 256), "port numbers from 1"),
-            ("llrp.power_dbm", every(|it| it.power_dbm.is_none_or(|dbm| dbm.abs() <= 50.0)), "dBm, such as 27.5"),
+            (
+                "llrp.power_dbm",
+                every(|it| it.power_dbm.is_none_or(|dbm| dbm.abs() <= 50.0)),
+                "a power within the reader's range, which `rollcall probe` shows, such as 27.5",
+            ),
             ("llrp.session", every(|it| it.session <= 3), "0, 1, 2 or 3"),
             brief("llrp.scan_time", it.scan_time),
             brief("llrp.call_time", it.call_time),
@@ -102,7 +112,7 @@ impl Settings {
             (
                 "llrp.turn_time",
                 (least_turn..=hour).contains(&it.turn_time),
-                "at most 1h, and leave `llrp.turn_time` room for one scan more than `quiet_scans`",
+                "at least `scan_time` × (`quiet_scans` + 1), and at most 1h",
             ),
             ("llrp.call_budget", it.call_budget <= hour, "at most 1h"),
         ]

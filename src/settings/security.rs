@@ -1,6 +1,6 @@
 //! Turns the settings about TLS and tokens into what servers and clients need.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use rollcall_coordinator::access::{Gate, Security, Tls, TokenFile, read_secret};
@@ -16,6 +16,12 @@ pub(super) fn secret(given: &Option<String>, file: &Option<PathBuf>) -> Result<O
         Some(text) => Ok(Some(Secret::new(text))),
         None => Ok(file.as_deref().map(read_secret).transpose()?),
     }
+}
+
+/// A certificate authority, as PEM.
+pub(super) fn authority(path: &Path) -> Result<Vec<u8>, Failure> {
+    let pem = Some(read_text(path)?).filter(|pem| pem.contains("BEGIN CERTIFICATE")).map(String::into_bytes);
+    pem.ok_or_else(|| Failure::bad_input(format!("{}: it holds no certificate; give ca.crt", path.display())))
 }
 
 impl Settings {
@@ -56,13 +62,7 @@ impl Settings {
     fn credentials(&self, token: Option<Secret>) -> Result<Credentials, Failure> {
         let mut credentials = Credentials::default();
         (credentials.token, credentials.insecure) = (token, self.insecure);
-        if let Some(path) = &self.ca {
-            let pem = read_text(path)?;
-            if !pem.contains("BEGIN CERTIFICATE") {
-                return Err(Failure::bad_input(format!("{}: it holds no certificate; give ca.crt", path.display())));
-            }
-            credentials.ca = Some(pem.into_bytes());
-        }
+        credentials.ca = self.ca.as_deref().map(authority).transpose()?;
         Ok(credentials)
     }
 }

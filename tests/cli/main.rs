@@ -2,6 +2,8 @@
 
 mod bad_input;
 mod durability;
+mod events;
+mod exports;
 mod failures;
 mod harness;
 mod llrp;

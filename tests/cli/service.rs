@@ -43,7 +43,10 @@ fn an_import_replaces_adds_or_removes_and_says_what_changed() {
     cluster.run("inventory import bad.csv").exits(2).says(&["bad.csv:3"]);
     cluster.run("inventory import empty.csv").exits(2).says(&["--allow-empty"]);
     assert_eq!(import("more.csv --add"), [1, 0, 1, 3, 5]);
-    assert_eq!(cluster.json("inventory export")[0], json!({"epc": "000A", "fields": {"name": "Trolley"}}));
+    assert_eq!(
+        cluster.json("inventory export")[0],
+        json!({"epc": "000A", "identity": null, "fields": {"name": "Trolley"}})
+    );
     assert_eq!(import("more.csv --remove"), [0, 2, 0, 3, 3]);
     assert_eq!(import("empty.csv --allow-empty"), [0, 3, 0, 0, 0]);
     cluster.run("audit show latest").exits(2).says(&["no audit has finished"]);
@@ -99,7 +102,7 @@ fn an_audit_outlives_its_client_keeps_its_list_and_can_be_cancelled() {
 
     assert_eq!(cluster.json("audit run --no-wait --protocol inventory")["id"], 2);
     assert_eq!(cluster.json("audit show 1")["counts"]["listed"], 4);
-    cluster.run("audit cancel 1").exits(2).says(&["not running"]);
+    cluster.run("audit cancel 1").exits(2).says(&["no such audit is running"]);
     assert_eq!(cluster.json("audit cancel")["state"], "cancelled");
     cluster.run("audit show 2").exits(1).says(&["no verdicts", "cancelled"]);
     assert_eq!(

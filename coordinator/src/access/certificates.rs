@@ -18,6 +18,11 @@ use crate::time::Timestamp;
 /// A site's own certificates last this long, since an expiry that nobody expects would stop its audits.
 const YEARS: i32 = 10;
 
+#[allow(deprecated, reason = "ring has no post-quantum key exchange, but it builds with only a C compiler")]
+pub(crate) fn crypto() -> Arc<crypto::CryptoProvider> {
+    Arc::new(crypto::ring::default_provider())
+}
+
 /// A server's certificate and key.
 #[derive(Clone)]
 pub struct Tls(pub(super) TlsAcceptor);
@@ -39,9 +44,7 @@ impl Tls {
         let secret = PrivateKeyDer::from_pem_slice(read_text(key)?.as_bytes());
         let secret = secret.map_err(|_| refuse(key, "it holds no private key"))?;
         super::tokens::warn_if_exposed(key);
-        #[allow(deprecated, reason = "ring has no post-quantum key exchange, but it builds with only a C compiler")]
-        let provider = Arc::new(crypto::ring::default_provider());
-        let mut config = ServerConfig::builder_with_provider(provider)
+        let mut config = ServerConfig::builder_with_provider(crypto())
             .with_safe_default_protocol_versions()
             .and_then(|config| config.with_no_client_auth().with_single_cert(chain, secret))
             .map_err(|error| refuse(key, &format!("it does not go with {}: {error}", cert.display())))?;

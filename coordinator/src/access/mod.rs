@@ -7,9 +7,11 @@ mod setup;
 mod tokens;
 
 pub use certificates::Tls;
+pub(crate) use certificates::crypto;
 pub use gate::Gate;
 pub(crate) use gate::{Caller, Denial, Need, bearer};
 pub(crate) use port::Peer;
 pub use port::{Port, PortError, Security};
 pub use setup::set_up;
+pub(crate) use tokens::hex;
 pub use tokens::{Grant, Role, TokenFile, read_secret};

@@ -220,7 +220,9 @@ impl<'a> Driver<'a> {
         self.next_check = now + self.lease / CHECKS_PER_LEASE;
         for seat in 0..self.seats.len() {
             let reason = match self.seats[seat].state {
-                State::Opening if now > self.started + self.lease => "its agent did not open the field in time",
+                State::Opening if now > self.started + self.lease => {
+                    "its agent or its radio did not answer when its turn came"
+                }
                 State::Running { due, .. } if now > due => "its reply did not come in time",
                 State::Running { .. } if !self.turn.has_lease(seat, now) => "its agent stopped answering",
                 _ => continue,

@@ -175,6 +175,7 @@ impl Ledger {
         let heard_again = self.strangers.epcs().iter().zip(strangers);
         self.new_strangers.extend(heard_again.filter_map(|(epc, it)| Some((epc.clone(), (*it)?.reader.into()))));
 
+        outcome.warnings.extend(deaf_readers(facility, &outcome.findings, last_readers));
         if outcome.protocol.assumes_clean_channel() && outcome.air().rounds > 0 {
             outcome.caveat = Some("that no reply is lost and no unlisted tag is in reach".into());
             outcome.warnings.extend(self.has_evidence().then(|| {
@@ -190,4 +191,26 @@ impl Ledger {
         }
         outcome.unexpected = self.new_strangers.into_iter().collect();
     }
+}
+
+/// A reader with a dead antenna finishes its turn like any other, and only the loss of all its tags gives it away.
+fn deaf_readers(facility: &Facility, findings: &[Finding], last_readers: &[Option<u16>]) -> Option<String> {
+    const SUSPICIOUS: usize = 10;
+    let (mut lost, mut hears) = (BTreeMap::new(), vec![false; facility.readers().len()]);
+    for (finding, last) in findings.iter().zip(last_readers) {
+        match (*finding, *last) {
+            (Finding::Present { reader }, _) => hears[usize::from(reader)] = true,
+            (Finding::Missing, Some(last)) => *lost.entry(usize::from(last)).or_insert(0) += 1,
+            _ => {}
+        }
+    }
+    lost.retain(|&reader, &mut tags| tags >= SUSPICIOUS && hears.get(reader) == Some(&false));
+    let names: Vec<_> = lost.keys().take(10).map(|&reader| facility.readers()[reader].id.as_str()).collect();
+    (!lost.is_empty()).then(|| {
+        format!(
+            "{} missing tags were last heard by readers that now hear none ({}); check their antennas and power",
+            lost.values().sum::<usize>(),
+            names.join(", ")
+        )
+    })
 }

@@ -208,6 +208,7 @@ impl Audit<'_> {
 
     fn fail(&mut self, reader: usize, reason: String) {
         warn!(reader = self.hub.facility().readers()[reader].id.as_str(), "reader failed: {reason}");
+        self.hub.doubt(reader);
         self.outcome.failed.insert(reader, reason);
     }
 

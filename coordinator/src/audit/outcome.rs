@@ -12,6 +12,8 @@ use crate::facility::{Facility, ReaderId};
 use crate::protocol::{Protocol, Scanner};
 use crate::report::{Air, BatchSummary, Counts, FailedReader, Llrp, Summary};
 
+const SILENCE: &str = "no reader heard any tag at all; check the antennas and their power before trusting this";
+
 /// The verdict on a listed tag.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Finding {
@@ -155,7 +157,7 @@ impl Outcome {
         let (Some(batch), llrp) = (self.batches.last_mut(), self.llrp.get_or_insert_default()) else { return };
         let ms = scanner.spent.as_secs_f64() * 1000.0;
         llrp.measured_ms += (ms - batch.measured_ms).max(0.0);
-        llrp.scans += u64::from(scanner.scans);
+        llrp.scans += if scanner.is_calling() { 0 } else { scanner.scans.into() };
         batch.measured_ms = batch.measured_ms.max(ms);
         batch.found += found as u64;
         batch.readers.push(reader.clone());
@@ -182,6 +184,7 @@ impl Outcome {
             reader: readers[reader].id.clone(),
             reason: reason.clone(),
         };
+        let silence = counts.missing > 0 && counts.present + counts.unexpected == 0;
         Summary {
             facility: facility.name().into(),
             protocol: self.protocol.name().into(),
@@ -189,7 +192,7 @@ impl Outcome {
             failed_readers: self.failed.keys().map(|&reader| readers[reader].id.clone()).collect(),
             failures: self.failed.iter().map(failure).collect(),
             disabled_readers: readers.iter().filter(|it| !it.enabled).map(|it| it.id.clone()).collect(),
-            warnings: self.warnings.clone(),
+            warnings: self.warnings.iter().cloned().chain(silence.then(|| SILENCE.into())).collect(),
             caveat: self.caveat.clone(),
             counts,
             air: self.air(),

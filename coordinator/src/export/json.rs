@@ -2,7 +2,8 @@
 
 use serde::{Serialize, Serializer};
 
-use crate::report::{Filter, Report, Run, Summary, TagChange, TagHistory, TagLine, Verdict};
+use crate::gs1;
+use crate::report::{Difference, Filter, Report, Run, Side, Summary, TagChange, TagHistory, TagLine, Verdict};
 use crate::time::Timestamp;
 
 /// Serialises a report: its summary, then an array for each verdict. `present` is there only if it was asked for.
@@ -52,6 +53,8 @@ impl Serialize for Tags<'_> {
 pub(crate) struct Tag<'a> {
     epc: String,
     #[serde(skip_serializing_if = "Option::is_none")]
+    identity: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     reader: Option<&'a str>,
     #[serde(skip_serializing_if = "Option::is_none")]
     zone: Option<&'a str>,
@@ -68,7 +71,15 @@ impl<'a> Tag<'a> {
     pub fn new(tag: &TagLine<'a>, columns: &'a [String]) -> Self {
         let TagLine { reader, zone, last_seen, missing_since, .. } = *tag;
         let fields = columns.iter().map(String::as_str).zip(tag.values()).collect();
-        Self { epc: tag.epc.to_string(), reader, zone, last_seen, missing_since, fields }
+        Self {
+            epc: tag.epc.to_string(),
+            identity: gs1::identity(tag.epc),
+            reader,
+            zone,
+            last_seen,
+            missing_since,
+            fields,
+        }
     }
 }
 
@@ -88,6 +99,7 @@ impl Serialize for TagHistory {
         }
         let tag = Tag {
             epc: self.epc.to_string(),
+            identity: gs1::identity(&self.epc),
             reader: self.reader.as_deref(),
             zone: self.zone.as_deref(),
             last_seen: self.last_seen,
@@ -95,5 +107,21 @@ impl Serialize for TagHistory {
             fields: self.fields.iter().map(|(name, value)| (name.as_str(), value.as_str())).collect(),
         };
         History { tag, listed: self.listed, verdict: self.verdict, changes: &self.changes }.serialize(serializer)
+    }
+}
+
+impl Serialize for Difference {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        #[derive(Serialize)]
+        struct Change<'a> {
+            epc: String,
+            #[serde(skip_serializing_if = "Option::is_none")]
+            identity: Option<String>,
+            change: &'a str,
+            before: &'a Option<Side>,
+            after: &'a Option<Side>,
+        }
+        let (epc, identity) = (self.epc.to_string(), gs1::identity(&self.epc));
+        Change { epc, identity, change: self.kind(), before: &self.before, after: &self.after }.serialize(serializer)
     }
 }

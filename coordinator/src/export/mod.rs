@@ -1,7 +1,13 @@
 //! Writes results in the formats that other programs read.
 
+mod csv;
+mod epcis;
 mod json;
 mod spreadsheet;
+mod xlsx;
 
+pub use self::csv::CsvWriter;
+pub(crate) use self::csv::unguard;
+pub use epcis::write_epcis;
 pub use json::Json;
-pub use spreadsheet::{CsvWriter, write_csv, write_inventory_csv};
+pub use spreadsheet::{write_csv, write_inventory_csv, write_inventory_xlsx, write_xlsx};

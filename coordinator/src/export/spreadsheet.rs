@@ -1,48 +1,19 @@
-//! CSV that a spreadsheet opens without running any of it.
+//! Results and lists as rows, for a spreadsheet.
 
 use std::borrow::Cow;
 use std::io::{self, Write};
 
-use crate::inventory::Inventory;
-use crate::report::{Filter, Report};
+use super::csv::CsvWriter;
+use super::xlsx::XlsxWriter;
+use crate::gs1;
+use crate::inventory::{Inventory, is_short_number};
+use crate::report::{Filter, Report, Verdict};
 use crate::time::Timestamp;
 
-/// Writes rows of CSV in which users' text stays text.
-pub struct CsvWriter<W: Write>(csv::Writer<W>);
-
-impl<W: Write> CsvWriter<W> {
-    /// Writes to `out`.
-    pub fn new(out: W) -> Self {
-        Self(csv::Writer::from_writer(out))
-    }
-
-    /// Writes one row. A cell that a spreadsheet would take for a formula gets a leading apostrophe.
-    pub fn row<'a>(&mut self, cells: impl IntoIterator<Item = &'a str>) -> io::Result<()> {
-        let guarded = cells.into_iter().map(|cell| match is_formula(cell) {
-            true => Cow::Owned(format!("'{cell}").into_bytes()),
-            false => Cow::Borrowed(cell.as_bytes()),
-        });
-        self.0.write_record(guarded).map_err(|error| match error.into_kind() {
-            csv::ErrorKind::Io(error) => error,
-            other => io::Error::other(format!("{other:?}")),
-        })
-    }
-
-    /// Writes out what is still buffered.
-    pub fn finish(mut self) -> io::Result<()> {
-        self.0.flush()
-    }
-}
-
-fn is_formula(cell: &str) -> bool {
-    let is_number = || cell.bytes().skip(1).all(|byte| byte.is_ascii_digit() || byte == b'.');
-    cell.starts_with(['\t', '\r']) || cell.trim_start().starts_with(['=', '+', '@']) || {
-        cell.trim_start().starts_with('-') && !is_number()
-    }
-}
+type Sink<'a> = &'a mut dyn FnMut(&[&str]) -> io::Result<()>;
 
 /// Our columns and then the list's, of which any whose name is taken gets `list_` before it.
-fn header(ours: &[&str], list: &[String]) -> Vec<String> {
+fn header(ours: &[&str], list: &[String], sink: Sink<'_>) -> io::Result<()> {
     let mut names: Vec<String> = ours.iter().map(|&name| name.into()).collect();
     for mut name in list.iter().cloned() {
         while names.iter().any(|taken| taken.eq_ignore_ascii_case(&name)) {
@@ -50,29 +21,76 @@ fn header(ours: &[&str], list: &[String]) -> Vec<String> {
         }
         names.push(name);
     }
-    names
+    sink(&names.iter().map(String::as_str).collect::<Vec<_>>())
 }
 
-/// Writes a row for each of a report's tags that passes a filter.
-pub fn write_csv(report: &Report, filter: &Filter, out: impl Write) -> io::Result<()> {
-    let (mut csv, columns) = (CsvWriter::new(out), report.columns());
-    let ours = ["epc", "verdict", "reader", "zone", "last_seen", "missing_since"];
-    csv.row(header(&ours, columns).iter().map(String::as_str))?;
+/// An EPC as a cell. A short number gets `0x`, so that it is not taken for one that has lost its zeros.
+fn epc_cell(epc: &rollcall_common::Epc) -> String {
+    let hex = epc.to_string();
+    if is_short_number(&hex) { format!("0x{hex}") } else { hex }
+}
+
+fn report_rows(report: &Report, filter: &Filter, sink: Sink<'_>) -> io::Result<()> {
+    header(&["epc", "verdict", "reader", "zone", "last_seen", "missing_since", "identity"], report.columns(), sink)?;
     for tag in report.tags(filter) {
         let time = |time: Option<Timestamp>| time.map(|time| time.to_string()).unwrap_or_default();
-        let (epc, seen, since) = (tag.epc.to_string(), time(tag.last_seen), time(tag.missing_since));
-        let ours = [&epc, tag.verdict.name(), tag.reader.unwrap_or(""), tag.zone.unwrap_or(""), &seen, &since];
-        csv.row(ours.into_iter().chain(tag.cells(columns.len())))?;
+        let (epc, seen, since) = (epc_cell(tag.epc), time(tag.last_seen), time(tag.missing_since));
+        let identity = gs1::identity(tag.epc).unwrap_or_default();
+        let ours =
+            [&epc, tag.verdict.name(), tag.reader.unwrap_or(""), tag.zone.unwrap_or(""), &seen, &since, &identity];
+        sink(&ours.into_iter().chain(tag.cells(report.columns().len())).collect::<Vec<_>>())?;
     }
+    Ok(())
+}
+
+fn inventory_rows(inventory: &Inventory, sink: Sink<'_>) -> io::Result<()> {
+    header(&["epc"], inventory.columns(), sink)?;
+    let mut tags = inventory.epcs().iter().enumerate();
+    tags.try_for_each(|(tag, epc)| {
+        sink(&[&*epc_cell(epc)].into_iter().chain(inventory.values(tag)).collect::<Vec<_>>())
+    })
+}
+
+/// Writes a row of CSV for each of a report's tags that passes a filter.
+pub fn write_csv(report: &Report, filter: &Filter, out: impl Write) -> io::Result<()> {
+    let mut csv = CsvWriter::new(out, report.is_ascii())?;
+    report_rows(report, filter, &mut |row| csv.row(row.iter().copied()))?;
     csv.finish()
 }
 
-/// Writes a list.
+/// Writes a list as CSV.
 pub fn write_inventory_csv(inventory: &Inventory, out: impl Write) -> io::Result<()> {
-    let mut csv = CsvWriter::new(out);
-    csv.row(header(&["epc"], inventory.columns()).iter().map(String::as_str))?;
-    for (index, epc) in inventory.epcs().iter().enumerate() {
-        csv.row([&*epc.to_string()].into_iter().chain(inventory.values(index)))?;
-    }
+    let mut csv = CsvWriter::new(out, inventory.is_ascii())?;
+    inventory_rows(inventory, &mut |row| csv.row(row.iter().copied()))?;
     csv.finish()
+}
+
+/// Writes the same rows as [`write_csv`] to a workbook, with a second sheet about the audit.
+pub fn write_xlsx(report: &Report, filter: &Filter, out: impl Write) -> io::Result<()> {
+    let (mut xlsx, summary) = (XlsxWriter::default(), &report.summary);
+    xlsx.begin(if summary.complete { "Tags" } else { "Tags (PARTIAL audit)" })?;
+    report_rows(report, filter, &mut |row| xlsx.row(row))?;
+    xlsx.begin("Audit")?;
+    let mut fact = |name: &str, value: Cow<'_, str>| xlsx.row(&[name, &value]);
+    fact("Facility", summary.facility.as_str().into())?;
+    fact("Result", if summary.complete { "complete" } else { "PARTIAL" }.into())?;
+    report
+        .run
+        .iter()
+        .try_for_each(|run| fact("Audit", format!("{}, started {}", run.id, run.started.plain()).into()))?;
+    Verdict::ALL
+        .into_iter()
+        .try_for_each(|verdict| fact(verdict.name(), summary.counts.of(verdict).to_string().into()))?;
+    summary.gaps().try_for_each(|gap| fact("Not done", gap.into()))?;
+    summary.warnings.iter().try_for_each(|warning| fact("Warning", warning.into()))?;
+    summary.caveat.iter().try_for_each(|caveat| fact("Assumes", caveat.into()))?;
+    xlsx.finish(out)
+}
+
+/// Writes a list as a workbook.
+pub fn write_inventory_xlsx(inventory: &Inventory, out: impl Write) -> io::Result<()> {
+    let mut xlsx = XlsxWriter::default();
+    xlsx.begin("Tags")?;
+    inventory_rows(inventory, &mut |row| xlsx.row(row))?;
+    xlsx.finish(out)
 }

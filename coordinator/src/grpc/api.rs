@@ -20,6 +20,8 @@ use crate::service::{Service, ServiceError};
 /// How often a watcher is told of an audit's progress.
 const WATCH_EVERY: Duration = Duration::from_millis(100);
 
+const EVENTS_AT_ONCE: u32 = 500;
+
 pub(super) struct Api {
     pub service: Arc<Service>,
     pub gate: Arc<Gate>,
@@ -139,6 +141,28 @@ impl Coordinator for Api {
 
     async fn list_readers(&self, _: Request<v1::ListReadersRequest>) -> Answer<v1::ReaderList> {
         Ok(Response::new(v1::ReaderList { readers: self.service.hub.readers().into_iter().map(Into::into).collect() }))
+    }
+
+    type WatchEventsStream = Flow<v1::Event>;
+
+    async fn watch_events(&self, request: Request<v1::WatchEventsRequest>) -> Answer<Self::WatchEventsStream> {
+        let (service, v1::WatchEventsRequest { mut after, follow }) = (self.service.clone(), *request.get_ref());
+        let newest = service.outbox.newest();
+        if after > newest {
+            return Err(ServiceError::EventsLost(after).into());
+        }
+        flow(&self.gate, &caller(&request)?, async move |out| {
+            while follow || after < newest {
+                for event in service.next_events(after, EVENTS_AT_ONCE).await? {
+                    if after > 0 && event.id != after + 1 {
+                        return Err(ServiceError::EventsLost(after).into());
+                    }
+                    after = event.id;
+                    out.send(event.into()).await?;
+                }
+            }
+            Ok(())
+        })
     }
 
     type BackupStream = Flow<v1::BackupChunk>;

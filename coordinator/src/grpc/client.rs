@@ -11,6 +11,7 @@ use rollcall_proto::v1::{self, coordinator_client::CoordinatorClient};
 use tonic::{Code, Status};
 
 use super::wire::{self, chunks};
+use crate::events::Event;
 use crate::hub::ReaderStatus;
 use crate::inventory::{ImportOptions, Imported, Inventory};
 use crate::protocol::Protocol;
@@ -35,7 +36,9 @@ impl From<Status> for ClientError {
             _ if std::error::Error::source(&status).is_some() => Self::Failed(format!(
                 "no answer from the coordinator: {cause}. Check that `rollcall serve` runs, and --coordinator"
             )),
-            Code::InvalidArgument | Code::NotFound | Code::FailedPrecondition => Self::BadRequest(cause),
+            Code::InvalidArgument | Code::NotFound | Code::OutOfRange | Code::FailedPrecondition => {
+                Self::BadRequest(cause)
+            }
             Code::Unimplemented => {
                 Self::Failed("that is not a coordinator's gRPC port, or its release is older".into())
             }
@@ -140,6 +143,17 @@ impl Client {
     pub async fn readers(&mut self) -> Result<Vec<ReaderStatus>> {
         let list = self.0.list_readers(v1::ListReadersRequest {}).await?.into_inner();
         Ok(list.readers.into_iter().map(Into::into).collect())
+    }
+
+    /// Shows `observe` each event that follows `after` until it gives `false`, and with `follow` waits for new ones.
+    pub async fn events(&mut self, after: u64, follow: bool, mut observe: impl FnMut(Event) -> bool) -> Result<()> {
+        let mut events = self.0.watch_events(v1::WatchEventsRequest { after, follow }).await?.into_inner();
+        while let Some(event) = events.message().await? {
+            if !wire::event(event).is_none_or(&mut observe) {
+                break;
+            }
+        }
+        Ok(())
     }
 
     /// Writes a consistent copy of the store to `out`, and gives its size.

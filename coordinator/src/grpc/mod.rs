@@ -57,7 +57,7 @@ fn need(path: &str) -> Need {
             ("grpc.reflection.v1.ServerReflection" | "grpc.reflection.v1alpha.ServerReflection", _)
             | (
                 "rollcall.v1.Coordinator",
-                "ExportInventory" | "WatchAudit" | "ListAudits" | "GetAudit" | "GetTag" | "ListReaders",
+                "ExportInventory" | "WatchAudit" | "ListAudits" | "GetAudit" | "GetTag" | "ListReaders" | "WatchEvents",
             ),
         ) => Need::Role(Role::Viewer),
         _ => Need::Role(Role::Operator),

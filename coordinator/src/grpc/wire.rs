@@ -6,6 +6,8 @@ use rollcall_proto::v1::{self, audit, import_options};
 use tonic::Status;
 
 use crate::audit::Progress;
+use crate::events::{Event, Kind};
+use crate::gs1;
 use crate::hub::ReaderStatus;
 use crate::input::quote;
 use crate::inventory::{ImportOptions, Imported, Inventory, Mode};
@@ -220,6 +222,7 @@ impl From<TagLine<'_>> for v1::AuditedTag {
     fn from(tag: TagLine<'_>) -> Self {
         Self {
             epc: tag.epc.to_string(),
+            identity: gs1::identity(tag.epc).unwrap_or_default(),
             verdict: verdict_code(tag.verdict),
             reader: tag.reader.unwrap_or_default().into(),
             zone: tag.zone.unwrap_or_default().into(),
@@ -235,6 +238,7 @@ impl From<TagHistory> for v1::TagHistory {
         let (columns, values) = it.fields.into_iter().unzip();
         let tag = v1::AuditedTag {
             epc: it.epc.to_string(),
+            identity: gs1::identity(&it.epc).unwrap_or_default(),
             verdict: it.verdict.map_or(0, verdict_code),
             reader: it.reader.unwrap_or_default(),
             zone: it.zone.unwrap_or_default(),
@@ -289,4 +293,54 @@ impl From<v1::ReaderStatus> for ReaderStatus {
         let [zone, model, firmware, error] = [it.zone, it.model, it.firmware, it.error].map(optional);
         Self { id: it.id.as_str().into(), online, enabled, agent_connected, transmitting, zone, model, firmware, error }
     }
+}
+
+impl From<Event> for v1::Event {
+    fn from(it: Event) -> Self {
+        let [epc, identity, reader, zone, from_reader, problem] =
+            [it.epc, it.identity, it.reader, it.zone, it.from_reader, it.problem].map(Option::unwrap_or_default);
+        let (columns, values) =
+            it.fields.into_iter().map(|(name, value)| (name, value.as_str().unwrap_or("").into())).unzip();
+        Self {
+            id: it.id,
+            uid: it.uid,
+            r#type: it.kind.name().into(),
+            at_ms: it.at.ms(),
+            audit: it.audit.unwrap_or(0),
+            complete: it.complete.unwrap_or(false),
+            counts: it.counts.map(Into::into),
+            epc,
+            identity,
+            reader,
+            zone,
+            from_reader,
+            problem,
+            columns,
+            values,
+        }
+    }
+}
+
+/// An event, unless it is of a kind that this release does not know.
+pub(super) fn event(it: v1::Event) -> Option<Event> {
+    let (kind, at) = (Kind::ALL.into_iter().find(|kind| kind.name() == it.r#type)?, Timestamp::from_ms(it.at_ms)?);
+    let [epc, identity, reader, zone, from_reader, problem] =
+        [it.epc, it.identity, it.reader, it.zone, it.from_reader, it.problem].map(optional);
+    let fields = it.columns.into_iter().zip(it.values.into_iter().map(Into::into)).collect();
+    Some(Event {
+        id: it.id,
+        uid: it.uid,
+        kind,
+        at,
+        audit: optional(it.audit),
+        complete: it.counts.map(|_| it.complete),
+        counts: it.counts.map(Into::into),
+        epc,
+        identity,
+        reader,
+        zone,
+        from_reader,
+        problem,
+        fields,
+    })
 }

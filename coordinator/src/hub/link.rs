@@ -59,13 +59,21 @@ impl Hub {
             return Err((Reason::IncompatibleVersion, message));
         }
         let Some(reader) = self.facility.index_of(&hello.reader) else {
-            let message = format!("the facility has no reader {name:?}; check --reader against the facility file");
+            let message = format!("the facility has no reader {name:?}; check its ID against the facility file");
             return Err((Reason::UnknownReader, message));
         };
 
         let silent_link = self.silent_incumbent(reader, hello.instance).await;
         let id = self.next_serial();
-        let agent = Connected { link: id, instance: hello.instance, outbox: outbox.clone(), radio: None, pongs: 0 };
+        let agent = Connected {
+            link: id,
+            instance: hello.instance,
+            outbox: outbox.clone(),
+            radio: None,
+            pongs: 0,
+            doubted: false,
+            known_as: None,
+        };
         let predecessor = match self.agents.entry(reader) {
             Entry::Occupied(it) if it.get().instance != hello.instance && Some(it.get().link) != silent_link => {
                 let message = format!("another live agent drives reader {name:?}; stop that one, or check --reader");
@@ -126,12 +134,15 @@ impl Link<'_> {
     fn route(&self, message: Up) {
         match message {
             Up::Hello(_) => {}
-            Up::Pong(_) => self.update(|agent| agent.pongs += 1),
+            Up::Pong(_) => self.update(|agent| (agent.pongs, agent.doubted) = (agent.pongs + 1, false)),
             Up::Status(mut status) => {
                 if let Some(info) = &mut status.info {
                     (info.model, info.firmware) = (plain(&info.model), plain(&info.firmware));
                 }
-                self.update(|agent| agent.radio = Some(RadioStatus { error: plain(&status.error), ..status }));
+                self.update(|agent| {
+                    agent.known_as = status.info.clone().or(agent.known_as.take());
+                    agent.radio = Some(RadioStatus { error: plain(&status.error), ..status });
+                });
             }
             Up::LeaseRequest(request) => {
                 if let Some(millis) = self.hub.leases().grant(self.id, request.turn) {

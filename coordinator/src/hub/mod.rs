@@ -11,7 +11,7 @@ use std::time::Duration;
 
 use dashmap::DashMap;
 use rollcall_proto::v1::to_agent::Message as Down;
-use rollcall_proto::v1::{Ping, RadioStatus, ScanLimits, ToAgent};
+use rollcall_proto::v1::{Ping, RadioInfo, RadioStatus, ScanLimits, ToAgent};
 use tokio::sync::{mpsc, watch};
 use tokio::time::{Instant, timeout_at};
 use tokio_util::sync::CancellationToken;
@@ -63,6 +63,10 @@ struct Connected {
     outbox: Outbox,
     radio: Option<RadioStatus>,
     pongs: u64,
+    /// It failed in an audit, and has not answered a ping since.
+    doubted: bool,
+    /// What its radio was when it was last up.
+    known_as: Option<RadioInfo>,
 }
 
 /// The way to an agent.
@@ -82,6 +86,7 @@ impl Outbox {
 }
 
 const NO_AGENT: &str = "no agent is connected for it";
+const SILENT_AGENT: &str = "its agent does not answer";
 
 impl Hub {
     /// Plans the facility's batches, and waits for its agents.
@@ -138,6 +143,12 @@ impl Hub {
         Some((agent.link, agent.pongs))
     }
 
+    /// Shows a reader as offline until its agent answers.
+    pub(crate) fn doubt(&self, reader: usize) {
+        self.agents.get_mut(&reader).into_iter().for_each(|mut agent| agent.doubted = true);
+        self.ping(reader);
+    }
+
     /// Calls the roll of the planned readers, all at once, and gives those that cannot take part with the reason.
     pub(crate) async fn absentees(&self) -> Vec<(usize, String)> {
         let readers = self.plan.batches().iter().flatten();
@@ -147,7 +158,7 @@ impl Hub {
             match &agent.radio {
                 Some(radio) if radio.info.is_none() => Some(radio.error.clone()),
                 Some(_) if pinged != Some((agent.link, agent.pongs)) => None,
-                _ => Some("its agent does not answer".to_owned()),
+                _ => Some(SILENT_AGENT.to_owned()),
             }
         };
         self.wait_until(Instant::now() + self.patience.agents, || {

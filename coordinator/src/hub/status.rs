@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::{Hub, NO_AGENT};
+use super::{Hub, NO_AGENT, SILENT_AGENT};
 use crate::facility::ReaderId;
 
 /// How a reader is.
@@ -46,21 +46,22 @@ impl Hub {
     pub fn readers(&self) -> Vec<ReaderStatus> {
         let readers = self.facility.readers().iter().enumerate();
         let status = readers.map(|(index, reader)| {
-            let (link, radio) = self.agents.get(&index).map(|agent| (agent.link, agent.radio.clone())).unzip();
-            let (info, error) = match radio {
-                None => (None, NO_AGENT.into()),
-                Some(None) => (None, "its agent has not reached the radio yet".into()),
-                Some(Some(radio)) => (radio.info, radio.error),
-            };
+            let agent = self.agents.get(&index);
+            let (link, info) = (agent.as_ref().map(|it| it.link), agent.as_ref().and_then(|it| it.known_as.clone()));
+            let error = agent.map_or(Some(NO_AGENT.into()), |agent| match &agent.radio {
+                None => Some("its agent has not reached the radio yet".into()),
+                Some(radio) if radio.info.is_none() => Some(radio.error.clone()),
+                Some(_) => agent.doubted.then(|| SILENT_AGENT.into()),
+            });
             let has_turn = |link| self.leases().current.as_ref().is_some_and(|turn| turn.seats.contains_key(&link));
             ReaderStatus {
                 id: reader.id.clone(),
-                online: info.is_some(),
+                online: error.is_none(),
                 enabled: reader.enabled,
                 agent_connected: link.is_some(),
                 transmitting: link.is_some_and(has_turn),
                 zone: reader.zone.clone(),
-                error: info.is_none().then_some(error),
+                error,
                 model: info.as_ref().map(|info| info.model.clone()),
                 firmware: info.map(|info| info.firmware),
             }

@@ -12,6 +12,8 @@ pub struct InputError {
     line: Option<usize>,
     cause: String,
     remedy: String,
+    /// Lines about further faults.
+    more: Vec<String>,
 }
 
 impl InputError {
@@ -27,7 +29,12 @@ impl InputError {
             line,
             cause: printable(&cause.into()),
             remedy: printable(&remedy.into()),
+            more: Vec::new(),
         }
+    }
+
+    pub(crate) fn followed_by(self, lines: impl Iterator<Item = String>) -> Self {
+        Self { more: lines.map(|line| printable(&line)).collect(), ..self }
     }
 
     /// The line at fault, when there is one.
@@ -52,7 +59,8 @@ impl fmt::Display for InputError {
         if let Some(line) = self.line {
             write!(f, ":{line}")?;
         }
-        write!(f, ": {}\n  {}", self.cause, self.remedy)
+        write!(f, ": {}\n  {}", self.cause, self.remedy)?;
+        self.more.iter().try_for_each(|line| write!(f, "\n{line}"))
     }
 }
 

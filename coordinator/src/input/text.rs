@@ -4,6 +4,7 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
 use super::InputError;
@@ -14,13 +15,54 @@ pub const MAX_TEXT_BYTES: u64 = 32 << 20;
 /// Reads a UTF-8 or UTF-16 file of at most [`MAX_TEXT_BYTES`]. The text has no byte-order mark, and its lines end
 /// in `\n`.
 pub fn read_text(path: &Path) -> Result<String, InputError> {
-    read_text_up_to(path, MAX_TEXT_BYTES)
+    decode(&path.display().to_string(), read_bytes(path, MAX_TEXT_BYTES)?).map(unify_line_ends)
 }
 
-/// [`read_text`] with another limit.
-pub(crate) fn read_text_up_to(path: &Path, limit: u64) -> Result<String, InputError> {
-    let bytes = read_bytes(path, limit)?;
-    decode(&path.display().to_string(), bytes).map(unify_line_ends)
+/// Decodes as [`read_text`] does, or else in the legacy code page that fits best. Also gives the encoding's name.
+///
+/// The guess can spoil an accent but not an EPC, since all these code pages agree on ASCII.
+pub(crate) fn decode_any(file: &str, bytes: Vec<u8>) -> Result<(String, &'static str), InputError> {
+    let (encoding, mark) = unicode_form(&bytes);
+    if encoding != UTF_8 || mark > 0 || bytes.contains(&0) || str::from_utf8(&bytes).is_ok() {
+        return Ok((unify_line_ends(decode(file, bytes)?), encoding.name()));
+    }
+    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+    let accented = bytes.split_inclusive(|&byte| byte == b'\n').filter(|line| !line.is_ascii());
+    for line in accented.take(2000) {
+        detector.feed(&line[..line.len().min(4096)], false);
+    }
+    let encoding = detector.guess(None, Utf8Detection::Deny);
+    Ok((unify_line_ends(encoding.decode_without_bom_handling(&bytes).0.into_owned()), encoding.name()))
+}
+
+/// The encoding of text that is Unicode, and the length of its byte-order mark.
+fn unicode_form(bytes: &[u8]) -> (&'static Encoding, usize) {
+    // Without a mark, UTF-16 shows in the zero half of its ASCII characters.
+    let start = &bytes[..bytes.len().min(1024)];
+    let half_zero = |half: usize| {
+        start.chunks_exact(2).filter(|pair| pair[half] == 0 && pair[1 - half] != 0).count() * 3 > start.len()
+    };
+    Encoding::for_bom(bytes).unwrap_or((
+        if half_zero(1) {
+            UTF_16LE
+        } else if half_zero(0) {
+            UTF_16BE
+        } else {
+            UTF_8
+        },
+        0,
+    ))
+}
+
+pub(crate) fn read_stdin(limit: u64) -> Result<Vec<u8>, InputError> {
+    let (mut bytes, refuse) =
+        (Vec::new(), |cause: String| InputError::new("standard input", None, cause, "Check what is piped in."));
+    io::stdin().take(limit + 1).read_to_end(&mut bytes).map_err(|error| refuse(error.to_string()))?;
+    if bytes.len() as u64 > limit {
+        Err(refuse(format!("it is larger than the limit of {} MiB", limit >> 20)))
+    } else {
+        Ok(bytes)
+    }
 }
 
 /// The line, counted from one, that holds the byte at `offset`.
@@ -29,7 +71,7 @@ pub(crate) fn line_at(text: &[u8], offset: usize) -> usize {
     1 + (0..offset.min(text.len())).filter(|&at| ends_line(at)).count()
 }
 
-fn read_bytes(path: &Path, limit: u64) -> Result<Vec<u8>, InputError> {
+pub(crate) fn read_bytes(path: &Path, limit: u64) -> Result<Vec<u8>, InputError> {
     let refuse = |cause: &str, remedy: &str| InputError::new(path.display(), None, cause, remedy);
     let unreadable = |error: io::Error| match error.kind() {
         io::ErrorKind::NotFound => refuse("there is no such file", "Check the name and the folder."),
@@ -60,12 +102,7 @@ fn decode(file: &str, mut bytes: Vec<u8>) -> Result<String, InputError> {
     if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xD0\xCF\x11\xE0") {
         return Err(refuse(None, "this is a workbook or an archive, not text"));
     }
-    // Without a mark, UTF-16 shows in the zero half of its first ASCII characters.
-    let (encoding, mark) = Encoding::for_bom(&bytes).unwrap_or(match bytes[..] {
-        [1..=127, 0, 1..=127, 0, ..] => (UTF_16LE, 0),
-        [0, 1..=127, 0, 1..=127, ..] => (UTF_16BE, 0),
-        _ => (UTF_8, 0),
-    });
+    let (encoding, mark) = unicode_form(&bytes);
     bytes.drain(..mark);
     let text = if encoding == UTF_8 {
         String::from_utf8(bytes).map_err(|error| {

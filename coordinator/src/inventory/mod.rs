@@ -2,16 +2,21 @@
 
 mod cell;
 mod change;
+mod layout;
 mod list;
+mod names;
 mod placements;
+mod remarks;
 mod rows;
-mod table;
+mod sheet;
 mod tags;
+mod workbook;
 
+pub(crate) use self::cell::{epc as epc_in, is_short_number};
 pub(crate) use self::change::Change;
 pub use self::change::{ImportOptions, Imported, Mode};
-pub use self::list::{List, ReadOptions, read};
-pub use self::placements::{Placement, Placements, read_placements};
+pub use self::list::{List, ReadOptions, Reading, parse, read};
+pub use self::placements::{Placement, Placements, parse_placements, read_placements};
 pub use self::tags::Inventory;
 
 /// The most distinct tags that a list or a world file may have.

@@ -4,11 +4,13 @@ use std::path::Path;
 
 use rollcall_common::Epc;
 
+use super::remarks::{Remark, Remarks};
 use super::rows::Row;
-use super::table::Table;
-use super::{Inventory, MAX_FILE_BYTES};
+use super::sheet::Sheet;
+use super::{Inventory, MAX_FILE_BYTES, MAX_TAGS, cell};
 use crate::facility::Point;
-use crate::input::{InputError, printable, quote, read_text_up_to};
+use crate::gs1::{Hints, Problem};
+use crate::input::{InputError, decode_any, printable, quote, read_bytes};
 
 /// One tag of a world.
 #[derive(Debug, Clone, PartialEq)]
@@ -32,80 +34,99 @@ pub struct Placements {
 
 /// Reads a CSV with the columns `epc`, `x` and `y`, and optionally `z` and `kind`. It may have no rows.
 pub fn read_placements(path: &Path) -> Result<Placements, InputError> {
-    let (file, text) = (path.display().to_string(), read_text_up_to(path, MAX_FILE_BYTES)?);
-    let mut table = Table::new(&file, &text)?;
-    let columns = Columns::find(&file, &table)?;
-    let mut seen = Inventory::default();
-    seen.reserve(table.rows_expected());
+    parse_placements(&path.display().to_string(), read_bytes(path, MAX_FILE_BYTES)?)
+}
 
-    let mut tags: Vec<Placement> = Vec::new();
-    let mut row = Row::default();
-    while let Some(epc) = table.next_tag(&mut row)? {
-        let tag = columns.placement(&table, &row, epc)?;
-        if seen.push(tag.epc.clone(), &[]) {
+/// Reads a world from the bytes of a file. Errors name `file`.
+pub fn parse_placements(file: &str, bytes: Vec<u8>) -> Result<Placements, InputError> {
+    let (text, mut remarks) = (decode_any(file, bytes)?.0, Remarks::default());
+    let mut sheet = Sheet::from_text(file, &text)?;
+    let columns = Columns::find(&mut sheet, &mut remarks)?;
+    let (mut seen, mut tags, mut row) = (Inventory::default(), Vec::<Placement>::new(), Row::default());
+    seen.reserve(sheet.expected);
+    while sheet.next(&mut row)? {
+        let tag = columns.placement(&row).map_err(|(cause, remedy)| sheet.error(Some(row.line), cause, remedy))?;
+        if tags.len() == MAX_TAGS {
+            return Err(sheet.error(
+                Some(row.line),
+                format!("there are more than {MAX_TAGS} tags"),
+                "Simulate a part of the site.",
+            ));
+        } else if seen.push(tag.epc.clone(), &[]) {
             tags.push(tag);
-            table.check_size(&row, tags.len())?;
         } else if let Some(earlier) = seen.position(&tag.epc).map(|at| &tags[at]).filter(|&earlier| *earlier != tag) {
             let Point { x, y, z } = earlier.at;
             let how = if earlier.at == tag.at { "as the other kind of tag" } else { "somewhere else" };
             let cause = format!("an earlier row has {} {how}, at ({x:?}, {y:?}, {z:?})", tag.epc);
-            return Err(table.error(&row, cause, "Keep one row for each tag."));
+            return Err(sheet.error(Some(row.line), cause, "Keep one row for each tag."));
         } else {
-            table.note_repeat(&row);
+            remarks.add(Remark::Repeat, row.line, row.cell(columns.epc));
         }
     }
-    let mut warnings = table.warnings();
-    warnings.extend(columns.ignored(&file, &table));
-    Ok(Placements { tags, warnings })
+    Ok(Placements { tags, warnings: remarks.warnings(file).into_iter().chain(columns.ignored).collect() })
 }
 
 /// Where a world file has each of its columns.
 struct Columns {
+    epc: usize,
     x: usize,
     y: usize,
     z: Option<usize>,
     kind: Option<usize>,
+    width: usize,
+    /// A warning about any other column, since it may be a misspelt `z` or `kind`.
+    ignored: Option<String>,
 }
 
 impl Columns {
-    fn find(file: &str, table: &Table) -> Result<Self, InputError> {
-        const REMEDY: &str = "Start the file with the header `epc,x,y`.";
-        let header =
-            table.header().ok_or_else(|| InputError::new(file, Some(1), "no column is named `epc`", REMEDY))?;
-        let required = |name| {
-            table.column(name)?.ok_or_else(|| table.error(header, format!("no column is named `{name}`"), REMEDY))
+    /// Moves past the header.
+    fn find(sheet: &mut Sheet<'_>, remarks: &mut Remarks) -> Result<Self, InputError> {
+        let column = |row: &Row<'_>, name: &str| row.cells.iter().position(|cell| cell.eq_ignore_ascii_case(name));
+        let mut above_tags = sheet.rows.iter().take_while(|row| !row.cells.iter().any(|cell| cell::is_tag(cell)));
+        let titles = above_tags.position(|row| column(row, "epc").is_some()).unwrap_or(0);
+        sheet.rows.drain(..titles).for_each(|row| remarks.add(Remark::Title, row.line, &row.summary()));
+        let header = sheet.rows.pop_front().unwrap_or(Row { line: 1, ..Row::default() });
+        let lacks = |name| {
+            sheet.error(
+                Some(header.line),
+                format!("no column is named `{name}`"),
+                "Start the file with the header `epc,x,y`.",
+            )
         };
-        Ok(Self { x: required("x")?, y: required("y")?, z: table.column("z")?, kind: table.column("kind")? })
+        let required = |name| column(&header, name).ok_or_else(|| lacks(name));
+        let (epc, x, y, z, kind) =
+            (required("epc")?, required("x")?, required("y")?, column(&header, "z"), column(&header, "kind"));
+        let (used, width) = ([Some(epc), Some(x), Some(y), z, kind], header.cells.len());
+        let unused: Vec<_> = (0..width).filter(|&at| !used.contains(&Some(at))).map(|at| header.cell(at)).collect();
+        let ignored = (!unused.is_empty()).then(|| {
+            let (file, names) = (printable(&sheet.place), quote(&unused.join(", ")));
+            format!("{file}:{}: ignoring {names}; a world's columns are epc, x, y, z and kind", header.line)
+        });
+        Ok(Self { epc, x, y, z, kind, width, ignored })
     }
 
-    fn placement(&self, table: &Table, row: &Row, epc: Epc) -> Result<Placement, InputError> {
+    fn placement(&self, row: &Row<'_>) -> Result<Placement, Problem> {
+        if row.cells.len() > self.width {
+            let cause = format!("the row has {} cells, but the header names {}", row.cells.len(), self.width);
+            return Err((cause, "Name every column, and write decimals with a point."));
+        }
         let metres = |name: &str, column: usize| {
             let cell = row.cell(column);
-            cell.parse::<f64>().ok().filter(|metres| metres.is_finite()).ok_or_else(|| {
+            // A spreadsheet writes a decimal comma where the separator is another mark.
+            let number = cell.parse().or_else(|_| cell.replacen(',', ".", 1).parse::<f64>());
+            number.ok().filter(|metres| metres.is_finite()).ok_or_else(|| {
                 let found = if cell.is_empty() { "empty".to_owned() } else { quote(cell) };
-                let remedy = "Give a finite number of metres, with a point for decimals, such as 4.5.";
-                table.error(row, format!("`{name}` is {found}"), remedy)
+                (format!("`{name}` is {found}"), "Give a finite number of metres, such as 4.5.")
             })
         };
-        let (x, y) = (metres("x", self.x)?, metres("y", self.y)?);
+        let (epc, x, y) =
+            (cell::epc(row.cell(self.epc), Hints::default())?, metres("x", self.x)?, metres("y", self.y)?);
         let z = self.z.filter(|&column| !row.cell(column).is_empty()).map_or(Ok(0.0), |column| metres("z", column))?;
         let kind = self.kind.map_or("", |column| row.cell(column));
         let plain = kind.eq_ignore_ascii_case("plain");
         if !(plain || kind.is_empty() || kind.eq_ignore_ascii_case("programmable")) {
-            return Err(table.error(row, format!("unknown kind {}", quote(kind)), "Write `programmable` or `plain`."));
+            return Err((format!("unknown kind {}", quote(kind)), "Write `programmable` or `plain`."));
         }
         Ok(Placement { epc, at: Point { x, y, z }, plain })
-    }
-
-    /// A warning about any other column, since it may be a misspelt `z` or `kind`.
-    fn ignored(&self, file: &str, table: &Table) -> Option<String> {
-        let header = table.header()?;
-        let used = [Some(table.epc_column()), Some(self.x), Some(self.y), self.z, self.kind];
-        let unused = (0..header.cells.len()).filter(|&column| !used.contains(&Some(column)));
-        let names: Vec<&str> = unused.map(|column| header.cell(column)).collect();
-        (!names.is_empty()).then(|| {
-            let (file, names) = (printable(file), quote(&names.join(", ")));
-            format!("{file}:{}: ignoring {names}; a world's columns are epc, x, y, z and kind", header.line)
-        })
     }
 }

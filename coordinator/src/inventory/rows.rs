@@ -17,6 +17,8 @@ pub(super) struct Row<'a> {
     /// The line that it starts on.
     pub line: usize,
     pub cells: Vec<Cow<'a, str>>,
+    /// The columns that a workbook stores as numbers.
+    pub numbers: Vec<usize>,
 }
 
 impl Row<'_> {
@@ -24,9 +26,19 @@ impl Row<'_> {
     pub fn cell(&self, column: usize) -> &str {
         self.cells.get(column).map_or("", |cell| cell)
     }
+
+    pub fn is_comment(&self) -> bool {
+        self.cell(0).starts_with("//") || self.cell(0).starts_with("# ")
+    }
+
+    /// Its first few cells, to know it by.
+    pub fn summary(&self) -> String {
+        self.cells.iter().filter(|cell| !cell.is_empty()).take(3).map(|cell| &**cell).collect::<Vec<_>>().join(", ")
+    }
 }
 
 /// A cursor over text whose lines end in `\n`.
+#[derive(Clone)]
 pub(super) struct Rows<'a> {
     file: &'a str,
     rest: &'a str,

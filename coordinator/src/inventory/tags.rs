@@ -91,6 +91,11 @@ impl Inventory {
         self.index.find(self.hasher.hash_one(epc), |&at| self.epcs[at as usize] == *epc).map(|&at| at as usize)
     }
 
+    /// Whether its columns and values are all ASCII.
+    pub(crate) fn is_ascii(&self) -> bool {
+        self.columns.iter().all(|name| name.is_ascii()) && self.arena.iter().all(|&byte| byte.is_ascii() || byte == END)
+    }
+
     /// The names of the columns other than the EPC.
     pub fn columns(&self) -> &[String] {
         &self.columns

@@ -59,6 +59,10 @@ impl Scanner {
         Self::new(limits, Task::Call(in_budget.map(|epc| (epc, 0)).collect()))
     }
 
+    pub fn is_calling(&self) -> bool {
+        matches!(self.task, Task::Call(_))
+    }
+
     pub fn is_done(&self) -> bool {
         match &self.task {
             Task::Sweep(quiet) => *quiet >= self.limits.quiet_scans.max(1),

@@ -1,5 +1,6 @@
 //! An audit's result as people and scripts read it: readers by name, and tags with their columns and their past.
 
+mod difference;
 mod summary;
 mod tags;
 mod verdict;
@@ -12,6 +13,7 @@ use crate::audit::{Finding, Outcome};
 use crate::facility::Facility;
 use crate::inventory::Inventory;
 use crate::time::Timestamp;
+pub use difference::{Difference, Side};
 pub use summary::{Air, Audit, BatchSummary, Counts, FailedReader, Llrp, Run, State, Summary};
 pub(crate) use tags::{Entry, TagState};
 pub use tags::{Filter, TagChange, TagHistory, TagLine};
@@ -142,6 +144,10 @@ impl Report {
             let epcs = tags.inventory.epcs().iter().enumerate();
             epcs.filter(move |&(index, _)| self.state_of(&tags.inventory, index).is_none()).map(|(_, epc)| epc)
         })
+    }
+
+    pub(crate) fn is_ascii(&self) -> bool {
+        self.listed.inventory.is_ascii() && self.readers.is_ascii()
     }
 
     pub(crate) fn inventory(&self) -> &Arc<Inventory> {

@@ -56,7 +56,7 @@ pub struct Llrp {
     pub readers: u64,
     /// The sum of the batches by the clock, each as long as its slowest LLRP reader.
     pub measured_ms: f64,
-    /// The scans of all of them, calls included.
+    /// The scans of all of them, calls apart.
     pub scans: u64,
     /// The tags that were still unheard before the last pass.
     pub suspects: u64,
@@ -127,6 +127,13 @@ pub struct Summary {
 }
 
 impl Summary {
+    /// The readers that make the audit partial, and why, in plain words.
+    pub fn gaps(&self) -> impl Iterator<Item = String> {
+        let failed =
+            self.failures.iter().map(|failure| format!("reader {} failed: {}", failure.reader, failure.reason));
+        let disabled = self.disabled_readers.iter().filter(|_| !self.complete);
+        failed.chain(disabled.map(|reader| format!("reader {reader} is disabled")))
+    }
     /// How the tags were looked for. The protocol plays no part if every reader was an LLRP reader.
     pub fn method(&self) -> &str {
         if self.llrp.is_some() && self.air.rounds == 0 { "LLRP" } else { &self.protocol }

@@ -70,6 +70,10 @@ impl Readers {
         readers
     }
 
+    pub fn is_ascii(&self) -> bool {
+        self.named.iter().all(|(id, zone)| id.as_str().is_ascii() && zone.as_deref().is_none_or(str::is_ascii))
+    }
+
     pub fn index(&mut self, name: &str, zone: Option<&str>) -> u32 {
         self.indices.get(name).copied().unwrap_or_else(|| {
             let (id, index) = (ReaderId::from(name), self.named.len() as u32);
@@ -117,16 +121,23 @@ impl<'a> TagLine<'a> {
 pub struct Filter {
     /// Only tags with one of these verdicts.
     pub verdicts: Vec<Verdict>,
+    /// Unless empty, only tags that were last heard in one of these zones.
+    pub zones: Vec<String>,
 }
 
 impl Filter {
     /// The tags with one of `verdicts`.
     pub fn new(verdicts: &[Verdict]) -> Self {
-        Self { verdicts: verdicts.to_vec() }
+        Self { verdicts: verdicts.to_vec(), zones: Vec::new() }
     }
 
     pub(crate) fn passes(&self, tag: &TagLine<'_>) -> bool {
-        self.verdicts.contains(&tag.verdict)
+        self.verdicts.contains(&tag.verdict) && self.takes_zone(tag.zone)
+    }
+
+    /// Whether a tag in this zone, or in none, may pass.
+    pub fn takes_zone(&self, zone: Option<&str>) -> bool {
+        self.zones.is_empty() || self.zones.iter().any(|wanted| Some(wanted.as_str()) == zone)
     }
 }
 

@@ -178,11 +178,14 @@ impl Service {
         }
         let previous = self.known().latest;
         let report = Report::following(previous.as_deref(), Some(run.clone()), &outcome, self.hub.facility(), list);
-        writer.finish_audit(run, &report, previous.as_deref())?;
+        let update = self.events_of(&report, previous.as_deref());
+        writer.finish_audit(run, &report, previous.as_deref(), &update)?;
         let summary = report.summary.clone();
         lock(&self.known).latest = Some(Arc::new(report));
+        self.outbox.stored(update);
         // Any lease from before this coordinator started has been waited out by now.
         let upkeep = writer.set_longest_lease(self.options.patience.lease);
+        let upkeep = upkeep.and_then(|()| writer.forget_events_older_than(self.options.events.retention));
         if let Err(error) = upkeep.and_then(|()| writer.forget_older_than(self.options.retention)) {
             error!("cannot forget old audits: {error}");
         }

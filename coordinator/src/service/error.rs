@@ -18,7 +18,7 @@ pub(crate) enum ServiceError {
     TooLarge,
     #[error("an audit is already running; wait for it, or cancel it")]
     Busy,
-    #[error("that audit is not running")]
+    #[error("no such audit is running")]
     NotRunning,
     #[error("no audit has finished yet; start one with `rollcall audit run`")]
     NoAuditYet,
@@ -26,6 +26,10 @@ pub(crate) enum ServiceError {
     NoSuchAudit(u64),
     #[error("that tag is not on the list, nor in any audit that is kept")]
     NoSuchTag,
+    #[error(
+        "the events after {0} are not all here: they have passed their retention, or the store was restored. Read the latest audit, and follow from 0"
+    )]
+    EventsLost(u64),
     #[error("the coordinator is stopping")]
     Stopping,
     #[error(transparent)]
@@ -39,6 +43,7 @@ impl From<ServiceError> for Status {
             Invalid(_) | TooLarge => Code::InvalidArgument,
             EmptyList | NotRunning => Code::FailedPrecondition,
             Busy => Code::Aborted,
+            EventsLost(_) => Code::OutOfRange,
             NoAuditYet | NoSuchAudit(_) | NoSuchTag => Code::NotFound,
             Stopping => Code::Unavailable,
             Store(StoreError::Full(_)) => Code::ResourceExhausted,

@@ -2,6 +2,7 @@
 
 mod audits;
 mod error;
+mod outbox;
 mod queries;
 mod server;
 
@@ -20,9 +21,10 @@ use crate::inventory::{Change, ImportOptions, Imported, Inventory, MAX_COLUMNS, 
 use crate::protocol::{Protocol, Tuning};
 use crate::report::Report;
 use crate::store::{Location, StoreError, Writer};
-use crate::{lock, offload};
+use crate::{events, lock, offload};
 pub(crate) use audits::Audits;
 pub(crate) use error::ServiceError;
+use outbox::Outbox;
 pub use server::Server;
 
 /// How a service runs.
@@ -43,6 +45,8 @@ pub struct Options {
     pub audit_every: Option<Duration>,
     /// How long audits are kept.
     pub retention: Duration,
+    /// When events are raised, and where they go.
+    pub events: events::Options,
 }
 
 impl Options {
@@ -56,6 +60,7 @@ impl Options {
             patience: Patience::default(),
             audit_every: None,
             retention: Duration::from_secs(90 * 24 * 3600),
+            events: events::Options::default(),
         }
     }
 }
@@ -75,6 +80,7 @@ pub(crate) struct Service {
     pub options: Options,
     pub store: Location,
     pub audits: Audits,
+    pub outbox: Outbox,
     writer: Mutex<Writer>,
     known: Mutex<Known>,
     stop: CancellationToken,
@@ -103,6 +109,7 @@ impl Service {
         }
         let list = list.map_or_else(|| snapshot.list().map(Arc::new), Ok)?;
         Ok(Self {
+            outbox: Outbox::open(&mut writer, &snapshot, &options.events)?,
             hub,
             options,
             store,

@@ -10,7 +10,7 @@ use crate::access::{Gate, Port};
 use crate::facility::Facility;
 use crate::hub::Hub;
 use crate::store::StoreError;
-use crate::{grpc, offload, web};
+use crate::{events, grpc, offload, web};
 
 /// A coordinator that has opened its store.
 pub struct Server(Arc<Service>);
@@ -32,6 +32,10 @@ impl Server {
         parts.spawn(grpc.serve_grpc(grpc::routes(&service, &gate).await));
         parts.spawn(web.serve_web(web::routes(&service, &gate)));
         parts.spawn(gate.follow_tokens());
+        parts.spawn(service.clone().watch_readers());
+        for receiver in &service.options.events.receivers {
+            parts.spawn(events::deliver(service.clone(), receiver.clone()));
+        }
         if let Some(every) = service.options.audit_every {
             parts.spawn(service.clone().keep_schedule(every));
         }
@@ -40,5 +44,6 @@ impl Server {
         service.tasks.close();
         service.tasks.wait().await;
         parts.shutdown().await;
+        let _ = service.write(|_, writer| writer.checkpoint()).await;
     }
 }

@@ -3,7 +3,8 @@
 use rollcall_common::Epc;
 use rusqlite::{OptionalExtension, Row, Transaction, params};
 
-use super::{Result, Snapshot, Writer, epc_at, text_at, values_at};
+use super::{Result, Snapshot, Writer, epc_at, events, signed, text_at, values_at};
+use crate::events::Update;
 use crate::facility::{Facility, ReaderId};
 use crate::report::{Audit, Entry, Report, Run, State, Summary, TagChange, Verdict};
 use crate::time::Timestamp;
@@ -52,7 +53,13 @@ impl Writer {
     }
 
     /// Stores an audit's result, as its difference from that of the audit that finished before it.
-    pub fn finish_audit(&mut self, run: &Run, report: &Report, previous: Option<&Report>) -> Result<()> {
+    pub fn finish_audit(
+        &mut self,
+        run: &Run,
+        report: &Report,
+        previous: Option<&Report>,
+        update: &Update,
+    ) -> Result<()> {
         let (transaction, id, at) = (self.db.transaction()?, run.id as i64, run.ended.map(Timestamp::ms));
         let mut summary = report.summary.clone();
         let roster: Vec<_> = summary.batches.iter_mut().map(|batch| std::mem::take(&mut batch.readers)).collect();
@@ -76,6 +83,7 @@ impl Writer {
             begin.execute(params![epc, id, at, code(tag.verdict), tag.reader, seen, since])?;
         }
         drop((end, begin));
+        events::save_update(&transaction, update)?;
         Ok(transaction.commit()?)
     }
 }
@@ -99,10 +107,6 @@ fn audit_from(row: &Row<'_>) -> Result<Audit> {
         progress: None,
     };
     Ok(Audit { run, summary: serde_json::from_str(text_at(row, 5)?.unwrap_or("{}"))? })
-}
-
-fn signed(id: u64) -> i64 {
-    i64::try_from(id).unwrap_or(i64::MAX)
 }
 
 impl Snapshot {

@@ -1,6 +1,7 @@
 //! The store: one SQLite file that holds the list, the audits and each tag's past. `schema.sql` describes it.
 
 mod audits;
+mod events;
 mod file;
 mod lists;
 mod upkeep;
@@ -92,6 +93,10 @@ impl Location {
     fn connect(&self) -> Result<Connection> {
         Ok(Connection::open_with_flags(&self.0, OpenFlags::SQLITE_OPEN_READ_ONLY | OpenFlags::SQLITE_OPEN_NO_MUTEX)?)
     }
+}
+
+fn signed(id: u64) -> i64 {
+    i64::try_from(id).unwrap_or(i64::MAX)
 }
 
 fn epc_at(row: &rusqlite::Row<'_>, column: usize) -> Result<rollcall_common::Epc> {

@@ -53,3 +53,23 @@ CREATE TABLE verdicts (
 ) STRICT, WITHOUT ROWID;
 CREATE INDEX verdicts_ended ON verdicts (until) WHERE until IS NOT NULL;
 CREATE INDEX verdicts_of_note ON verdicts (epc, since) WHERE verdict <> 1;
+
+-- The outbox. An event is written in the same transaction as the change that it tells of.
+CREATE TABLE events (
+    id   INTEGER PRIMARY KEY AUTOINCREMENT,
+    at   INTEGER NOT NULL,
+    body TEXT NOT NULL                          -- JSON
+) STRICT;
+
+CREATE TABLE deliveries (
+    receiver TEXT PRIMARY KEY,                  -- a hash of its address
+    event    INTEGER NOT NULL                   -- the last that it took
+) STRICT;
+
+-- What receivers have been told, so that each change is raised once.
+CREATE TABLE watches (
+    epc   BLOB PRIMARY KEY,
+    state TEXT NOT NULL                         -- JSON
+) STRICT, WITHOUT ROWID;
+
+CREATE TABLE offline_readers (reader TEXT PRIMARY KEY) STRICT;

@@ -11,7 +11,7 @@ impl Writer {
     /// Forgets audits that began over `retention` ago, and whatever only they needed. The latest that finished always
     /// stays, and with it each tag's last reader, last sighting and first absence. SQLite reuses the freed pages.
     pub fn forget_older_than(&mut self, retention: Duration) -> Result<()> {
-        let cutoff = Timestamp::now().ms().saturating_sub(i64::try_from(retention.as_millis()).unwrap_or(i64::MAX));
+        let cutoff = Timestamp::now().ms_before(retention);
         let transaction = self.db.transaction()?;
         transaction.execute(
             "DELETE FROM audits WHERE id < (SELECT id FROM audits WHERE state = 'finished' ORDER BY id DESC LIMIT 1)
@@ -29,6 +29,11 @@ impl Writer {
              DELETE FROM listings WHERE until <= (SELECT min(version) FROM lists);",
         )?;
         Ok(transaction.commit()?)
+    }
+
+    /// Moves the journal into the store's file, which is then whole by itself.
+    pub fn checkpoint(&mut self) -> Result<()> {
+        Ok(self.db.query_row("PRAGMA wal_checkpoint(TRUNCATE)", [], |_| Ok(()))?)
     }
 
     /// The longest lease that an earlier coordinator on this store may have left live.

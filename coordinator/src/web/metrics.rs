@@ -56,6 +56,12 @@ pub(super) async fn scrape(State(service): State<Arc<Service>>) -> Result<impl I
     }
     registry.register("reader_online", "1 if an enabled reader's agent is connected and its radio is up", online);
 
+    let pending = Family::<Label, Gauge<u64, AtomicU64>>::default();
+    for receiver in &service.options.events.receivers {
+        let waiting = service.outbox.newest().saturating_sub(service.outbox.delivered(&receiver.key));
+        pending.get_or_create(&[("receiver", receiver.label.clone())]).set(waiting);
+    }
+    registry.register("events_pending", "Events that a receiver has yet to take", pending);
     let mut text = String::new();
     encode(&mut text, &registry).map_err(|_| StatusCode::INTERNAL_SERVER_ERROR)?;
     Ok(([(header::CONTENT_TYPE, "application/openmetrics-text; version=1.0.0; charset=utf-8")], text))

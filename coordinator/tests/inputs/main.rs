@@ -4,3 +4,4 @@ mod example;
 mod facility;
 mod lists;
 mod plan;
+mod workbooks;

@@ -106,7 +106,8 @@ impl Connection {
         let (from, mut to) = tokio::io::split(socket);
         let mut frames = FramedRead::new(from, Framing);
         let greeting = timeout(REQUEST_TIMEOUT, greeting(&mut frames)).await;
-        greeting.or_else(|_| down("what answers there does not greet as an LLRP reader does; check the port"))??;
+        greeting
+            .or_else(|_| down("the reader does not answer; it may have hung, or this may not be its LLRP port"))??;
 
         let (outbox, mut outgoing) = mpsc::channel::<Frame>(64);
         let (inbox, over) = (Arc::<Mutex<Inbox>>::default(), CancellationToken::new());

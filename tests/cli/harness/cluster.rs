@@ -71,6 +71,15 @@ impl Cluster {
         (self.radio, self.world) = (world.word_after("serving the world on "), Some(world));
     }
 
+    /// Puts other tags in the world, and waits until every radio reaches it.
+    pub fn rearrange(&mut self, world: &str) {
+        self.folder.write("world.csv", world);
+        self.agents.clear();
+        self.wait_for_readers("the agents gone", |readers| readers.iter().all(|it| it["agent_connected"] == false));
+        self.start_world("");
+        self.start_agents();
+    }
+
     /// Kills the coordinator, and starts another on the same ports and store.
     pub fn restart_coordinator(&mut self) {
         self.coordinator.kill();

@@ -1,0 +1,146 @@
+//! Events: each change is raised once, kept in the store's outbox, and delivered from there in order.
+
+mod deliver;
+mod mqtt;
+mod tracker;
+mod webhook;
+
+use std::time::Duration;
+
+use serde::{Deserialize, Serialize};
+
+use crate::report::Counts;
+use crate::time::Timestamp;
+pub(crate) use deliver::deliver;
+pub use deliver::{Receiver, ReceiverError};
+pub(crate) use tracker::{Update, Watches, after_audit};
+
+/// What happened.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Kind {
+    /// A listed tag has been missing in enough audits in a row.
+    Missing,
+    /// A tag that raised `Missing` is present.
+    Returned,
+    /// A tag is at another reader.
+    Moved,
+    /// A tag that is not listed was heard.
+    Unexpected,
+    /// An audit reached its verdicts. It follows the audit's other events.
+    AuditFinished,
+    /// An enabled reader has been offline for a while.
+    ReaderOffline,
+    /// A reader that raised `ReaderOffline` is online.
+    ReaderOnline,
+}
+
+impl Kind {
+    pub(crate) const ALL: [Self; 7] = [
+        Self::Missing,
+        Self::Returned,
+        Self::Moved,
+        Self::Unexpected,
+        Self::AuditFinished,
+        Self::ReaderOffline,
+        Self::ReaderOnline,
+    ];
+
+    /// The name in messages.
+    pub fn name(self) -> &'static str {
+        ["missing", "returned", "moved", "unexpected", "audit_finished", "reader_offline", "reader_online"]
+            [self as usize]
+    }
+}
+
+/// One change. What does not apply to its kind is left out.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Event {
+    /// Counts up from 1, in the order of delivery.
+    pub id: u64,
+    /// Random, and the same each time this event is delivered. Unlike `id` it does not repeat after a restore.
+    pub uid: String,
+    /// What happened.
+    #[serde(rename = "type")]
+    pub kind: Kind,
+    /// When.
+    pub at: Timestamp,
+    /// The audit that showed it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub audit: Option<u64>,
+    /// The tag, in hex.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub epc: Option<String>,
+    /// Its pure identity URI.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub identity: Option<String>,
+    /// The reader that last heard the tag, or that the event is about.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub reader: Option<String>,
+    /// That reader's zone.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub zone: Option<String>,
+    /// The reader that a tag has moved from.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub from_reader: Option<String>,
+    /// The tag's columns in the list.
+    #[serde(default, skip_serializing_if = "serde_json::Map::is_empty")]
+    pub fields: serde_json::Map<String, serde_json::Value>,
+    /// Whether the audit was complete.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub complete: Option<bool>,
+    /// The audit's totals.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub counts: Option<Counts>,
+    /// Why the reader is offline, or the audit's gaps and warnings.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub problem: Option<String>,
+}
+
+impl Event {
+    /// An event that gets its `id` when it is stored.
+    pub(crate) fn new(kind: Kind, at: Timestamp) -> Self {
+        let (uid, fields) = (format!("{:016x}{:016x}", at.ms(), fastrand::u64(..)), serde_json::Map::new());
+        Self {
+            id: 0,
+            uid,
+            kind,
+            at,
+            audit: None,
+            epc: None,
+            identity: None,
+            reader: None,
+            zone: None,
+            from_reader: None,
+            fields,
+            complete: None,
+            counts: None,
+            problem: None,
+        }
+    }
+}
+
+/// When events are raised, and where they go.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Options {
+    /// A tag raises `missing` after this many audits in a row, unverified ones apart.
+    pub missing_after: u32,
+    /// A move to a neighbouring reader counts after this many audits in a row. Any other counts at once.
+    pub moved_after: u32,
+    /// A reader raises `reader_offline` after this long.
+    pub offline_after: Duration,
+    /// How long events are kept, delivered or not.
+    pub retention: Duration,
+    /// Where they are pushed.
+    pub receivers: Vec<Receiver>,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        let (offline_after, retention) = (Duration::from_secs(10), Duration::from_secs(30 * 86_400));
+        Self { missing_after: 2, moved_after: 3, offline_after, retention, receivers: Vec::new() }
+    }
+}

@@ -1,0 +1,49 @@
+//! CSV that a spreadsheet opens without running any of it.
+
+use std::borrow::Cow;
+use std::io::{self, Write};
+
+/// Writes rows of CSV in which users' text stays text.
+pub struct CsvWriter<W: Write>(csv::Writer<W>);
+
+impl<W: Write> CsvWriter<W> {
+    /// Writes to `out`. Unless all the text is `ascii` it starts with a byte-order mark, without which Excel garbles
+    /// accents, and with which some scripts misread the first heading.
+    pub fn new(mut out: W, ascii: bool) -> io::Result<Self> {
+        out.write_all(if ascii { "" } else { "\u{FEFF}" }.as_bytes())?;
+        Ok(Self(csv::Writer::from_writer(out)))
+    }
+
+    /// Writes one row. What a spreadsheet would take for a formula gets an apostrophe before it.
+    pub fn row<'a>(&mut self, cells: impl IntoIterator<Item = &'a str>) -> io::Result<()> {
+        self.0.write_record(cells.into_iter().map(guard)).map_err(|error| match error.into_kind() {
+            csv::ErrorKind::Io(error) => error,
+            other => io::Error::other(format!("{other:?}")),
+        })
+    }
+
+    /// Writes out what is still buffered.
+    pub fn finish(mut self) -> io::Result<()> {
+        self.0.flush()
+    }
+}
+
+fn is_formula(cell: &str) -> bool {
+    let text = cell.trim_start_matches(|c: char| c.is_whitespace() || c == '"');
+    let is_number = || text.bytes().skip(1).all(|byte| byte.is_ascii_digit() || byte == b'.');
+    text.starts_with(['=', '+', '@']) || (text.starts_with('-') && !is_number())
+}
+
+/// Where the separator is a semicolon or a tab, a spreadsheet starts a new cell after each of those too.
+fn guard(cell: &str) -> Cow<'_, [u8]> {
+    let pieces = || cell.split_inclusive([';', '\t', '\r', '\n']);
+    if !pieces().any(is_formula) {
+        return cell.as_bytes().into();
+    }
+    pieces().flat_map(|piece| [if is_formula(piece) { "'" } else { "" }, piece]).collect::<String>().into_bytes().into()
+}
+
+/// A cell without the apostrophe that a [`CsvWriter`] put at its start.
+pub(crate) fn unguard(cell: &str) -> &str {
+    cell.strip_prefix('\'').filter(|rest| is_formula(rest)).unwrap_or(cell)
+}

@@ -1,0 +1,175 @@
+//! GS1's identities, and the EPCs that stand for them, as in the EPC Tag Data Standard.
+//!
+//! It covers SGTIN, SSCC, SGLN, GRAI, GIAI and GID in 96 bits, and SGTIN-198.
+
+mod binary;
+mod keys;
+mod uri;
+
+use rollcall_common::Epc;
+
+pub(crate) use keys::{from_gtin, is_barcode};
+pub(crate) use uri::{is_notation, parse};
+
+/// What an EPC holds and most ways of writing an identity leave out.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub struct Hints {
+    /// The filter value, from 0 to 7.
+    pub filter: Option<u8>,
+    /// The digits in the GS1 company prefix, from 6 to 12.
+    pub company_prefix_length: Option<u8>,
+}
+
+/// A cause, and its remedy.
+pub(crate) type Problem = (String, &'static str);
+
+fn malformed<T>(cause: impl Into<String>) -> Result<T, Problem> {
+    Err((cause.into(), "Correct it, or give the EPC in hex."))
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Scheme {
+    Sgtin96,
+    Sgtin198,
+    Sscc96,
+    Sgln96,
+    Grai96,
+    Giai96,
+    Gid96,
+}
+
+/// Each scheme with its header and its name.
+const SCHEMES: [(Scheme, u8, &str); 7] = [
+    (Scheme::Sgtin96, 0x30, "sgtin-96"),
+    (Scheme::Sscc96, 0x31, "sscc-96"),
+    (Scheme::Sgln96, 0x32, "sgln-96"),
+    (Scheme::Grai96, 0x33, "grai-96"),
+    (Scheme::Giai96, 0x34, "giai-96"),
+    (Scheme::Gid96, 0x35, "gid-96"),
+    (Scheme::Sgtin198, 0x36, "sgtin-198"),
+];
+
+impl Scheme {
+    fn header(self) -> u8 {
+        SCHEMES.iter().find(|it| it.0 == self).map_or(0, |it| it.1)
+    }
+
+    fn name(self) -> &'static str {
+        SCHEMES.iter().find(|it| it.0 == self).map_or("", |it| it.2)
+    }
+
+    /// The name without the size.
+    fn family(self) -> &'static str {
+        self.name().split('-').next().unwrap_or_default()
+    }
+}
+
+/// What a GS1 EPC means.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Identity {
+    scheme: Scheme,
+    /// A GID has none.
+    filter: Option<u8>,
+    /// As between the dots of a URI, but not escaped.
+    parts: Vec<String>,
+}
+
+impl Identity {
+    /// What a list of pure identities or barcodes would need, to give tags like this one.
+    pub fn hints(&self) -> Hints {
+        Hints {
+            filter: self.filter,
+            company_prefix_length: self.filter.and(self.parts.first()).map(|prefix| prefix.len() as u8),
+        }
+    }
+
+    /// Decodes an EPC, if it follows one of the schemes to the last bit.
+    pub fn of(epc: &Epc) -> Option<Self> {
+        binary::decode(epc)
+    }
+}
+
+/// The EPC of one tag, written in hex, as a URI or as a Digital Link. The error gives the cause and the remedy.
+pub fn read_epc(text: &str, hints: Hints) -> Result<Epc, String> {
+    crate::inventory::epc_in(text.trim(), hints).map_err(|(cause, remedy)| format!("{cause}. {remedy}"))
+}
+
+/// An EPC's pure identity URI, if it has one.
+pub fn identity(epc: &Epc) -> Option<String> {
+    Identity::of(epc).map(|identity| identity.pure_uri())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn hex(text: &str, filter: u8) -> Result<String, String> {
+        let hints = Hints { filter: Some(filter), company_prefix_length: Some(7) };
+        parse(text, hints).map(|epc| epc.to_string()).map_err(|problem| problem.0)
+    }
+
+    #[test]
+    fn every_vector_converts_in_both_directions() {
+        let gid = "355AB1C60003039000000190\turn:epc:id:gid:95100000.12345.400\turn:epc:tag:gid-96:95100000.12345.400";
+        for line in include_str!("../../tests/data/epc-vectors.tsv").lines().skip(1).chain([gid]) {
+            let [epc, pure, tag] = line.split('\t').collect::<Vec<_>>()[..] else { panic!("{line}") };
+            let identity = Identity::of(&epc.parse().unwrap()).unwrap();
+            assert_eq!([identity.pure_uri(), identity.tag_uri()], [pure, tag]);
+            assert_eq!([hex(tag, 0), hex(pure, identity.filter.unwrap_or(0))], [Ok(epc.into()), Ok(epc.into())]);
+        }
+    }
+
+    #[test]
+    fn links_and_element_strings_give_the_epc_of_their_key() {
+        for (text, epc) in [
+            ("https://id.example.com/shop/01/80614141123458/10/LOT/21/6789?17=260101", "3074257BF7194E4000001A85"),
+            ("(01) 80614141123458 (21) 6789", "3074257BF7194E4000001A85"),
+            (
+                "https://id.example.com/01/70614141123451/21/32a%2Fb",
+                "3674257BF6B7A659B2C2BF100000000000000000000000000000",
+            ),
+            ("https://id.example.com/00/106141412345678908", "3174257BF4499602D2000000"),
+            ("https://id.example.com/414/0614141123452/254/5678", "3274257BF46072000000162E"),
+            ("(8003)006141411234525678", "3374257BF40C0E400000162E"),
+            ("(8004)06141415678", "3474257BF40000000000162E"),
+        ] {
+            assert_eq!(hex(text, 3).as_deref(), Ok(epc), "{text}");
+        }
+    }
+
+    #[test]
+    fn what_no_tag_can_hold_is_refused() {
+        for (text, cause) in [
+            ("urn:epc:tag:sgtin-96:1.9521234.056789.007", "leading zero"),
+            ("urn:epc:tag:sgtin-96:1.9521234.056789.274877906944", "too large"),
+            ("urn:epc:tag:sgtin-96:8.9521234.056789.1", "filter"),
+            ("urn:epc:tag:sgtin-96:1.9521234.56789.1", "6 digits"),
+            ("urn:epc:id:sgtin:9521234.056789.a b", "serial number"),
+            ("urn:epc:id:gdti:0614141.12345.400", "scheme"),
+            ("urn:epc:raw:96.xE280", "96 bits"),
+            ("https://id.example.com/01/09521234567890/21/1", "check digit"),
+            ("https://id.example.com/01/09521234567899", "no serial"),
+        ] {
+            assert!(hex(text, 1).unwrap_err().contains(cause), "{text}: {:?}", hex(text, 1));
+        }
+    }
+
+    #[test]
+    fn whatever_decodes_encodes_to_the_same_bits_and_no_text_is_a_panic() {
+        let (mut rng, mut decoded) = (fastrand::Rng::with_seed(0), 0);
+        for _ in 0..20_000 {
+            let mut bytes = vec![0; if rng.bool() { 12 } else { 26 }];
+            let filled = rng.usize(2..=12);
+            rng.fill(&mut bytes[..filled]);
+            bytes[0] = rng.u8(0x30..=0x36);
+            let epc = Epc::from_bytes(&bytes).unwrap();
+            let Some(mut uri) = Identity::of(&epc).map(|it| it.tag_uri()) else { continue };
+            assert_eq!(hex(&uri, 0), Ok(epc.to_string()));
+            uri.insert(rng.usize(..uri.len()), rng.choice(['é', '.', '%', '9', ':']).unwrap());
+            assert_ne!(hex(&uri, 0), Ok(epc.to_string()));
+            assert!(hex(&format!("(8003){}", &uri[uri.ceil_char_boundary(20)..]), 0).is_err());
+            decoded += 1;
+        }
+        assert!(decoded > 2000);
+    }
+}

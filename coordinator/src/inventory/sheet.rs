@@ -1,0 +1,97 @@
+//! A table from text or from a workbook, with its first rows at hand for working out its layout.
+
+use std::collections::VecDeque;
+
+use super::cell::is_tag;
+use super::names::{Named, named};
+use super::rows::{Row, Rows};
+use crate::input::{InputError, line_at};
+
+/// The longest line of text in a list: 1 MiB.
+const MAX_LINE_BYTES: usize = 1 << 20;
+/// The layout is worked out from this many rows.
+pub(super) const SAMPLE_ROWS: usize = 2000;
+pub(super) const SEPARATORS: [(u8, &str); 4] =
+    [(b',', "commas"), (b';', "semicolons"), (b'\t', "tabs"), (b'|', "bars")];
+
+pub(super) struct Sheet<'a> {
+    /// The file, and the sheet if it is one of a workbook's.
+    pub place: String,
+    /// The rows that have been read and not yet taken. None is blank.
+    pub rows: VecDeque<Row<'a>>,
+    /// How text is separated, and the rest of it.
+    pub text: Option<(&'static str, Rows<'a>)>,
+    /// About how many rows there are.
+    pub expected: usize,
+}
+
+impl<'a> Sheet<'a> {
+    /// Splits text by the separator that it names in a first line `sep=;`, or else by the one that lays bare the most
+    /// tags. Blank lines aside, nothing is skipped.
+    pub fn from_text(file: &'a str, text: &'a str) -> Result<Self, InputError> {
+        let (mut lines, mut start) = (0, 0);
+        for end in memchr::memchr_iter(b'\n', text.as_bytes()).chain([text.len()]) {
+            if end - start > MAX_LINE_BYTES {
+                let cause = format!("the line is longer than the limit of {} MiB", MAX_LINE_BYTES >> 20);
+                return Err(InputError::new(
+                    file,
+                    Some(line_at(text.as_bytes(), start)),
+                    cause,
+                    "Put each tag on a line of its own.",
+                ));
+            }
+            (lines, start) = (lines + 1, end + 1);
+        }
+        let (first, rest) = text.split_once('\n').unwrap_or((text, ""));
+        let declared =
+            first.trim_matches('"').strip_prefix("sep=").and_then(|it| it.bytes().next()).filter(u8::is_ascii);
+        // A 96-bit EPC and its line end take 25 bytes, so blank lines cannot inflate this.
+        let expected = lines.min(text.len() / 25);
+        let split = |(separator, name): (u8, &'static str)| {
+            let mut rows = if declared.is_some() {
+                Rows::new(file, rest, 2, separator)
+            } else {
+                Rows::new(file, text, 1, separator)
+            };
+            let mut sample = VecDeque::new();
+            // A row that cannot be split is met again, and reported, when its turn comes.
+            while let (mut ahead, mut row) = (rows.clone(), Row::default())
+                && sample.len() < SAMPLE_ROWS
+                && ahead.read(&mut row) == Ok(true)
+            {
+                sample.push_back(row);
+                rows = ahead;
+            }
+            Self { place: file.into(), rows: sample, text: Some((name, rows)), expected }
+        };
+        if let Some(separator) = declared {
+            return Ok(split(
+                SEPARATORS.into_iter().find(|it| it.0 == separator).unwrap_or((separator, "its own mark")),
+            ));
+        }
+        let [first, others @ ..] = SEPARATORS.map(split);
+        Ok(others.into_iter().fold(first, |best, other| if other.merit() > best.merit() { other } else { best }))
+    }
+
+    fn merit(&self) -> (usize, usize, usize) {
+        let tags = self.rows.iter().filter(|row| row.cells.iter().any(|cell| is_tag(cell))).count();
+        let headings =
+            |row: &Row<'_>| row.cells.iter().any(|cell| named(cell) > Named::Serial).then_some(row.cells.len());
+        let split_rows = self.rows.iter().filter(|row| row.cells.len() > 1).count();
+        (tags, self.rows.iter().take(100).filter_map(headings).max().unwrap_or(0), split_rows)
+    }
+
+    /// Fills `row` with the next row. False at the end.
+    pub fn next(&mut self, row: &mut Row<'a>) -> Result<bool, InputError> {
+        match (self.rows.pop_front(), &mut self.text) {
+            (Some(next), _) => *row = next,
+            (None, Some((_, rest))) => return rest.read(row),
+            (None, None) => return Ok(false),
+        }
+        Ok(true)
+    }
+
+    pub fn error(&self, line: Option<usize>, cause: impl Into<String>, remedy: &str) -> InputError {
+        InputError::new(&self.place, line, cause, remedy)
+    }
+}

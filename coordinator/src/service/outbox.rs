@@ -1,0 +1,128 @@
+//! Raises the service's events, and hands them to whoever follows them.
+
+use std::collections::{HashMap, HashSet};
+use std::sync::{Arc, Mutex};
+use std::time::Duration;
+
+use tokio::sync::watch;
+use tokio::time::{Instant, sleep};
+use tracing::error;
+
+use super::{Service, ServiceError};
+use crate::events::{self, Event, Kind, Options, Update, Watches};
+use crate::lock;
+use crate::report::Report;
+use crate::store::{Snapshot, StoreError, Writer};
+use crate::time::Timestamp;
+
+/// How often readers are looked at.
+const READER_CHECK: Duration = Duration::from_millis(250);
+
+/// What the store knows about events, kept at hand.
+pub(crate) struct Outbox {
+    newest: watch::Sender<u64>,
+    /// By receiver, the last event that it took.
+    delivered: Mutex<HashMap<String, u64>>,
+    watches: Mutex<Watches>,
+    offline: Mutex<HashSet<String>>,
+}
+
+impl Outbox {
+    pub(super) fn open(writer: &mut Writer, store: &Snapshot, options: &Options) -> Result<Self, StoreError> {
+        let enrolled = options.receivers.iter().map(|it| Ok((it.key.clone(), writer.enrol(&it.key)?)));
+        Ok(Self {
+            delivered: Mutex::new(enrolled.collect::<Result<_, StoreError>>()?),
+            newest: watch::Sender::new(writer.newest_event()?),
+            watches: Mutex::new(store.watches()?),
+            offline: Mutex::new(store.offline_readers()?),
+        })
+    }
+
+    pub fn newest(&self) -> u64 {
+        *self.newest.borrow()
+    }
+
+    pub fn delivered(&self, receiver: &str) -> u64 {
+        lock(&self.delivered).get(receiver).copied().unwrap_or(0)
+    }
+
+    /// Takes in what has just been stored.
+    pub(super) fn stored(&self, update: Update) {
+        let mut watches = lock(&self.watches);
+        for (epc, watch) in update.watches {
+            watches.remove(&epc);
+            watches.extend(watch.map(|watch| (epc, watch)));
+        }
+        self.newest.send_modify(|newest| *newest += update.events.len() as u64);
+    }
+}
+
+impl Service {
+    pub(super) fn events_of(&self, report: &Report, previous: Option<&Report>) -> Update {
+        let (facility, plan) = (self.hub.facility(), self.hub.plan());
+        let are_neighbours = |a: &str, b: &str| match (facility.index_of(a), facility.index_of(b)) {
+            // A disabled reader is not in the graph, and may be anyone's neighbour.
+            (Some(a), Some(b)) => {
+                !facility.readers()[a].enabled || plan.edges().binary_search(&(a.min(b), a.max(b))).is_ok()
+            }
+            _ => true,
+        };
+        events::after_audit(report, previous, &lock(&self.outbox.watches), &self.options.events, &are_neighbours)
+    }
+
+    /// Up to `limit` events that follow `after`, once there are any.
+    pub async fn next_events(self: &Arc<Self>, after: u64, limit: u32) -> Result<Vec<Event>, ServiceError> {
+        self.outbox.newest.subscribe().wait_for(|&newest| newest > after).await.map_err(|_| ServiceError::Stopping)?;
+        self.read(move |_, store| Ok(store.events(after, limit)?)).await
+    }
+
+    /// If the store will not take this, the events are merely delivered again after a restart.
+    pub async fn mark_delivered(self: &Arc<Self>, receiver: &str, event: u64) {
+        let receiver = receiver.to_owned();
+        if lock(&self.outbox.delivered).insert(receiver.clone(), event) != Some(event) {
+            let _ = self.write(move |_, writer| writer.mark_delivered(&receiver, event)).await;
+        }
+    }
+
+    /// Raises an event for each reader that stays offline, and for each that then comes back.
+    pub(super) async fn watch_readers(self: Arc<Self>) {
+        let mut last_online = vec![Instant::now(); self.hub.facility().readers().len()];
+        loop {
+            sleep(READER_CHECK).await;
+            let (mut events, mut offline) = (Vec::new(), lock(&self.outbox.offline).clone());
+            for (reader, last_online) in self.hub.readers().into_iter().zip(&mut last_online).filter(|it| it.0.enabled)
+            {
+                let id = reader.id.to_string();
+                *last_online = if reader.online { Instant::now() } else { *last_online };
+                let kind = match reader.online {
+                    true if offline.remove(&id) => Kind::ReaderOnline,
+                    false
+                        if last_online.elapsed() >= self.options.events.offline_after && offline.insert(id.clone()) =>
+                    {
+                        Kind::ReaderOffline
+                    }
+                    _ => continue,
+                };
+                events.push(Event {
+                    reader: Some(id),
+                    zone: reader.zone,
+                    problem: reader.error,
+                    ..Event::new(kind, Timestamp::now())
+                });
+            }
+            if events.is_empty() {
+                continue;
+            }
+            let save = move |service: &Self, writer: &mut Writer| {
+                writer.save_reader_events(&events)?;
+                *lock(&service.outbox.offline) = offline;
+                service.outbox.stored(Update { events, ..Update::default() });
+                Ok::<_, StoreError>(())
+            };
+            if let Err(cause) = self.write(save).await {
+                error!("cannot store an event, will try again: {cause}");
+                sleep(self.options.events.offline_after).await;
+            }
+        }
+    }
+}

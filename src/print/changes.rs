@@ -1,0 +1,79 @@
+//! What has changed: between two audits, and event by event.
+
+use std::io::{self, Write};
+
+use rollcall_coordinator::events::Event;
+use rollcall_coordinator::export::CsvWriter;
+use rollcall_coordinator::gs1;
+use rollcall_coordinator::report::{Difference, Report, Side};
+use serde_json::json;
+
+use super::lists::when;
+use super::table::{Table, plain};
+use super::{either, grouped, line};
+use crate::args::Format;
+use crate::failure::Failure;
+
+pub fn differences([earlier, later]: [&Report; 2], changes: &[Difference], format: Format) -> Result<(), Failure> {
+    let [from, to] = [earlier, later].map(|report| report.run.as_ref().map_or(0, |run| run.id));
+    let ours = ["change", "epc", "identity", "was", "was at", "now", "now at"];
+    let mut table = Table::new(ours.into_iter().chain(later.columns().iter().map(String::as_str)));
+    fn side(side: &Option<Side>) -> [&str; 2] {
+        side.as_ref().map_or([""; 2], |side| [side.verdict.name(), side.reader.as_deref().unwrap_or("")])
+    }
+    for it in changes {
+        let (epc, identity) = (it.epc.to_string(), gs1::identity(&it.epc).unwrap_or_default());
+        let tag =
+            later.find(&it.epc).or_else(|| earlier.find(&it.epc).filter(|_| earlier.columns() == later.columns()));
+        let values =
+            tag.into_iter().flat_map(|tag| tag.values()).chain(std::iter::repeat("")).take(later.columns().len());
+        table
+            .row([it.kind(), &epc, &identity].into_iter().chain(side(&it.before)).chain(side(&it.after)).chain(values));
+    }
+    if format != Format::Table || !changes.is_empty() {
+        either(format, &json!({"from": from, "to": to, "changes": changes}), &table)?;
+    }
+    let counts = changes
+        .chunk_by(|a, b| a.kind() == b.kind())
+        .map(|run| format!("{} {}", grouped(run.len() as u64), run[0].kind()));
+    let counts = if changes.is_empty() { "no change".into() } else { counts.collect::<Vec<_>>().join(", ") };
+    if format == Format::Table { line(format_args!("From audit {from} to audit {to}: {counts}.")) } else { Ok(()) }
+}
+
+/// Prints one event at once, since more may be long in coming. JSON is one object a line.
+pub fn event(event: &Event, is_first: bool, format: Format) -> io::Result<()> {
+    let (mut out, at) = (io::stdout().lock(), when(Some(event.at), format));
+    let [epc, reader, zone, from, problem] =
+        [&event.epc, &event.reader, &event.zone, &event.from_reader, &event.problem]
+            .map(|it| it.as_deref().unwrap_or(""));
+    match format {
+        Format::Json => writeln!(out, "{}", serde_json::to_string(event)?),
+        Format::Csv => {
+            let mut csv = CsvWriter::new(out, !is_first)?;
+            if is_first {
+                csv.row(["id", "at", "type", "audit", "epc", "reader", "zone", "from_reader", "problem"])?;
+            }
+            let audit = event.audit.map(|audit| audit.to_string()).unwrap_or_default();
+            csv.row([&event.id.to_string(), &at, event.kind.name(), &audit, epc, reader, zone, from, problem])?;
+            csv.finish()
+        }
+        Format::Table => {
+            let result = if event.complete == Some(true) { "complete" } else { "PARTIAL" };
+            let audit = event
+                .counts
+                .zip(event.audit)
+                .map(|(it, id)| format!("audit {id}, {result}: {} of {} missing", it.missing, it.listed));
+            let name = event.fields.values().next().and_then(|value| value.as_str()).unwrap_or("");
+            let place = if from.is_empty() { reader.into() } else { format!("{from} -> {reader}") };
+            let parts =
+                [audit.as_deref().unwrap_or(epc), name, &place, problem].into_iter().filter(|part| !part.is_empty());
+            writeln!(
+                out,
+                "{:>5}  {at}  {:14}  {}",
+                event.id,
+                event.kind.name(),
+                plain(&parts.collect::<Vec<_>>().join("  "))
+            )
+        }
+    }
+}
