@@ -19,6 +19,7 @@ struct Service {
     process: Child,
     folder: TempDir,
     client: Client,
+    web: String,
     _agents: JoinSet<()>,
 }
 
@@ -48,7 +49,13 @@ impl Service {
         }
         // A coordinator that has just started waits out any earlier leases before its first batch.
         tokio::time::sleep(Duration::from_secs(5)).await;
-        Self { process, folder, client: Client::new(urls[0], &Credentials::default()).unwrap(), _agents: agents }
+        Self {
+            process,
+            folder,
+            web: urls[1].into(),
+            client: Client::new(urls[0], &Credentials::default()).unwrap(),
+            _agents: agents,
+        }
     }
 
     async fn audit(&mut self) -> Audit {
@@ -103,7 +110,8 @@ async fn many_agents() {
 }
 
 async fn many_tags() {
-    let site = site(20, 20, 1_000_000, 0.1);
+    let site = site(20, 20, 1_000_000, 0.0);
+    let leaner = Scenario::on_grid(20, 20, 1_000_000, &Stock { missing_rate: 0.1, ..Stock::default() }).unwrap().tags;
     let mut service = Service::start(&site).await;
     let mut list = Inventory::with_columns(vec!["name".into(), "sku".into()]);
     for (number, epc) in site.inventory.epcs().iter().enumerate() {
@@ -120,11 +128,38 @@ async fn many_tags() {
         start.elapsed(),
         service.store_bytes().await / 1e6
     );
-    for number in 1..=2 {
+    let everything = Scenario::on_grid(20, 20, 1_000_000, &Stock::default()).unwrap().tags;
+    let kept = Inventory::from_epcs(leaner.into_iter().map(|tag| tag.epc));
+    for (number, missing) in [(1, 0), (2, 100_000), (3, 100_000), (4, 100_000)] {
         let start = Instant::now();
-        assert_eq!(service.audit().await.summary.counts.missing, 100_000);
+        assert_eq!(service.audit().await.summary.counts.missing, missing);
         let took = start.elapsed();
-        println!("audit {number}: {took:.1?}; store {:.0} MB; {}", service.store_bytes().await / 1e6, service.usage());
+        println!(
+            "audit {number}, {missing} missing: {took:.1?}; store {:.0} MB; {}",
+            service.store_bytes().await / 1e6,
+            service.usage()
+        );
+        site.world.rearrange(everything.iter().filter(|tag| kept.position(&tag.epc).is_some()).cloned().collect());
+        if number == 2 {
+            time_pages(&service.web);
+        }
+    }
+}
+
+/// The slowest of three fetches of each page.
+fn time_pages(web: &str) {
+    let pages = "/ /readers /changes /changes?page=1900 /audits /audits/1 /list /tags /tags?page=1900 /tags?sort=name&page=1000 \
+/tags?q=item+4242 /tags?verdict=all /tags?verdict=all&q=sku-0042 /tags?verdict=all&q=00F423 /tags?verdict=all&q=nothing \
+/tags?verdict=all&sort=name&page=9000 /tags?verdict=all&reader=r3-3 /tags/3036452148377540000003E9 \
+/api/v1/audits/latest/tags /tags?audit=1&verdict=all";
+    let http: ureq::Agent = ureq::Agent::config_builder().proxy(None).build().into();
+    for page in pages.split(' ') {
+        let fetch = |_| {
+            let start = Instant::now();
+            http.get(format!("{web}{page}")).call().unwrap().body_mut().read_to_vec().unwrap();
+            start.elapsed()
+        };
+        println!("  {:9.1?} {page}", (0..3).map(fetch).max().unwrap());
     }
 }
 

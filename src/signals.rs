@@ -32,6 +32,16 @@ fn signal() -> io::Result<impl Future<Output = ()>> {
     Ok(async { drop(tokio::signal::ctrl_c().await) })
 }
 
+/// Cancels `stop` when the terminal closes.
+pub fn stop_on_hangup(stop: CancellationToken) -> io::Result<()> {
+    #[cfg(unix)]
+    {
+        let mut hangup = tokio::signal::unix::signal(tokio::signal::unix::SignalKind::hangup())?;
+        tokio::spawn(async move { (hangup.recv().await, stop.cancel()) });
+    }
+    Ok(())
+}
+
 /// Cancels `stop` when standard input ends, as it does when the parent that holds it dies.
 pub fn stop_with_stdin(stop: CancellationToken) {
     std::thread::spawn(move || {

@@ -21,6 +21,7 @@ pub mod report;
 pub mod service;
 pub mod store;
 pub mod time;
+pub mod view;
 mod web;
 
 use std::sync::{Mutex, MutexGuard, PoisonError};

@@ -19,11 +19,13 @@
 //! ```
 
 mod cluster;
+mod demo;
 mod scenario;
 mod site;
 mod world;
 
 pub use cluster::{Cluster, MemoryDial, Wiring};
+pub use demo::demonstrate;
 pub use scenario::{Layout, Scenario, Stock};
 pub use site::{Site, Truth};
 pub use world::{Channel, LlrpOptions, LlrpReader, World, WorldRadio, serve_world};

@@ -146,7 +146,7 @@ pub struct AuditRun {
     #[serde(skip)]
     pub thorough: bool,
     /// Only start it
-    #[arg(long)]
+    #[arg(long, conflicts_with_all = ["output", "report"])]
     #[serde(skip)]
     pub no_wait: bool,
     #[command(flatten)]

@@ -46,6 +46,8 @@ const EXIT_STATUS: &str = "Exit status: 0 done (missing tags are a result), 1 fa
 #[derive(Debug, Subcommand, Serialize)]
 #[serde(untagged)]
 pub enum Command {
+    /// Run a simulated warehouse with its dashboard. It needs no files, and leaves none
+    Demo(Demo),
     /// Show which readers interfere, and the batches in which they take turns
     Plan(Plan),
     /// Audit a simulated facility, through the same coordinator and agents as a deployment

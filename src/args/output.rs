@@ -60,6 +60,9 @@ pub struct AuditOutput {
     /// Write it to this file
     #[arg(long, short, value_name = "FILE")]
     pub output: Option<PathBuf>,
+    /// Also write a page with the floor plan, the batches, the air time and the verdicts
+    #[arg(long, value_name = "FILE.html")]
+    pub report: Option<PathBuf>,
     /// List only the tags with these verdicts [default: all in csv and xlsx, those heard in epcis, otherwise all but present]
     #[arg(long, value_name = "VERDICT,..", value_delimiter = ',')]
     #[arg(value_parser = named::<Verdict>(Verdict::ALL.map(Verdict::name)))]

@@ -19,6 +19,17 @@ pub struct Plan {
     #[arg(long, default_value = "table")]
     #[serde(skip)]
     pub format: Format,
+    /// Also write a page with the floor plan and the batches
+    #[arg(long, value_name = "FILE.html")]
+    #[serde(skip)]
+    pub report: Option<PathBuf>,
+}
+
+#[derive(Debug, Args, Serialize)]
+pub struct Demo {
+    /// Where to serve the dashboard [default: 127.0.0.1:7421, or a free port if that is taken]
+    #[arg(long, value_name = "ADDR")]
+    http: Option<std::net::SocketAddr>,
 }
 
 #[derive(Debug, Args, Serialize)]

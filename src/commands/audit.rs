@@ -30,6 +30,7 @@ async fn known_zones(client: &mut Client, wanted: &[String]) -> Result<(), Failu
 
 async fn prepare(client: &mut Client, output: &AuditOutput) -> Result<Target, Failure> {
     known_zones(client, &output.zone).await?;
+    Target::optional(output.report.as_deref(), None)?;
     Target::new(output.output.as_deref(), output.format == AuditFormat::Xlsx, None)
 }
 
@@ -68,7 +69,12 @@ async fn finished(client: &mut Client, id: Option<u64>, verdicts: &[Verdict]) ->
 }
 
 async fn show(mut client: Client, id: Option<u64>, output: &AuditOutput, target: &Target) -> Result<Ending, Failure> {
-    print::audit(&finished(&mut client, id, &output.filter().verdicts).await?, None, output, target)
+    let report = finished(&mut client, id, &output.filter().verdicts).await?;
+    if let Some((file, run)) = Target::optional(output.report.as_deref(), None)?.zip(report.run.as_ref()) {
+        let page = client.report_page(run.id).await?;
+        file.write(|out| out.write_all(&page))?;
+    }
+    print::audit(&report, None, output, target)
 }
 
 async fn diff(args: &AuditDiff, mut client: Client) -> Result<(), Failure> {

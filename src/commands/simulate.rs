@@ -5,8 +5,9 @@ use std::time::Duration;
 
 use rollcall_coordinator::audit::{Outcome, Request};
 use rollcall_coordinator::facility::Facility;
-use rollcall_coordinator::inventory;
+use rollcall_coordinator::plan::Plan;
 use rollcall_coordinator::report::Report;
+use rollcall_coordinator::{inventory, view};
 use rollcall_simulator::{Cluster, Layout, Scenario, Site, Stock, Wiring};
 
 use super::check_zones;
@@ -27,7 +28,8 @@ pub async fn run(args: &args::Simulate, settings: &Settings) -> Result<Ending, F
     check_zones(&args.output.zone, site.facility.readers().iter().filter_map(|reader| reader.zone.as_deref()))?;
     let inputs =
         || [&args.site.facility, &args.site.inventory, &args.site.world].into_iter().flatten().map(|it| it.as_path());
-    let trace = args.trace.as_deref().map(|path| Target::new(Some(path), false, inputs())).transpose()?;
+    let trace = Target::optional(args.trace.as_deref(), inputs())?;
+    let page = Target::optional(args.output.report.as_deref(), inputs())?;
     let target = Target::new(args.output.output.as_deref(), args.output.format == AuditFormat::Xlsx, inputs())?;
 
     status.say("starting the agents");
@@ -45,6 +47,11 @@ pub async fn run(args: &args::Simulate, settings: &Settings) -> Result<Ending, F
             .write(|out| outcome.trace.iter().try_for_each(|line| writeln!(out, "{}", serde_json::to_string(line)?)))?;
     }
     let report = Report::new(&outcome, &site.facility, site.inventory.clone());
+    if let Some(page) = page {
+        page.write(|out| {
+            out.write_all(view::audit_report(&report, &site.facility, &Plan::new(&site.facility)).as_bytes())
+        })?;
+    }
     print::audit(&report, Some(&truth), &args.output, &target)
 }
 

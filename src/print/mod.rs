@@ -11,6 +11,8 @@ mod target;
 
 use std::io::{self, BufWriter, Write};
 
+pub use rollcall_coordinator::view::grouped;
+use rollcall_coordinator::view::{counted, duration};
 use serde::Serialize;
 
 use crate::args::Format;
@@ -38,21 +40,6 @@ pub fn line(text: std::fmt::Arguments<'_>) -> Result<(), Failure> {
 fn json(out: &mut dyn Write, value: &impl Serialize) -> io::Result<()> {
     serde_json::to_writer_pretty(&mut *out, value)?;
     writeln!(out)
-}
-
-/// A number with commas between its thousands.
-pub fn grouped(number: u64) -> String {
-    indicatif::HumanCount(number).to_string()
-}
-
-/// A number and its noun: "1 batch", "4 batches".
-fn counted(number: usize, one: &str, many: &str) -> String {
-    format!("{} {}", grouped(number as u64), if number == 1 { one } else { many })
-}
-
-/// Milliseconds, in the unit that suits them.
-fn duration(ms: f64) -> String {
-    if ms < 1000.0 { format!("{ms:.1} ms") } else { format!("{:.2} s", ms / 1000.0) }
 }
 
 /// Prints `value` as JSON, or else `table`.

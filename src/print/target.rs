@@ -41,6 +41,14 @@ impl Target {
         Ok(Self(Some(path.into())))
     }
 
+    /// A file of text, if the user asked for one.
+    pub fn optional<'a>(
+        path: Option<&Path>,
+        inputs: impl IntoIterator<Item = &'a Path>,
+    ) -> Result<Option<Self>, Failure> {
+        path.map(|path| Self::new(Some(path), false, inputs)).transpose()
+    }
+
     pub fn write(&self, print: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Failure> {
         let Some(path) = &self.0 else { return super::to_stdout(print) };
         let written =

@@ -84,7 +84,8 @@ pub struct Settings {
     tls_cert: Option<PathBuf>,
     tls_key: Option<PathBuf>,
     tokens: Option<PathBuf>,
-    insecure: bool,
+    pub insecure: bool,
+    web_hosts: Vec<String>,
     max_connections: usize,
     ca: Option<PathBuf>,
     token: Option<String>,
@@ -129,6 +130,7 @@ impl Default for Settings {
             tls_key: None,
             tokens: None,
             insecure: false,
+            web_hosts: Vec::new(),
             max_connections: Security::default().max_connections,
             ca: None,
             token: None,
@@ -180,7 +182,7 @@ impl Settings {
 
     pub fn service(&self) -> Result<Options, Failure> {
         let mut options = Options::new(self.data.clone());
-        options.events = self.events.options()?;
+        (options.events, options.web_hosts) = (self.events.options()?, self.web_hosts.clone());
         (options.protocol, options.tuning, options.timing) = (self.protocol, self.tuning(), self.timing());
         (options.audit_every, options.retention) = (self.audit_every, self.retention);
         let patience = &mut options.patience;

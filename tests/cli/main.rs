@@ -1,6 +1,7 @@
 //! The `rollcall` binary, driven as a user drives it.
 
 mod bad_input;
+mod browser;
 mod durability;
 mod events;
 mod exports;
@@ -11,3 +12,4 @@ mod security;
 mod service;
 mod settings;
 mod simulate;
+mod web;

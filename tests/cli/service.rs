@@ -68,7 +68,7 @@ fn a_tag_keeps_its_last_reader_last_sighting_and_first_absence() {
     let third = cluster.json("audit run");
 
     let bin = |name| {
-        json!({"epc": "000B", "reader": "b", "zone": "Zone b", "last_seen": first["ended"],
+        json!({"epc": "000B", "verdict": "missing", "reader": "b", "zone": "Zone b", "last_seen": first["ended"],
                "missing_since": second["ended"], "fields": {"name": name}})
     };
     assert_eq!((&second["missing"][0], &third["missing"]), (&bin("Bin"), &json!([bin("Blue bin")])));

@@ -30,7 +30,10 @@ fn a_lists_columns_are_shown_beside_a_missing_tag_and_stay_text() {
     let line = "simulate --inventory list.csv --world world.csv";
     let table = folder.run(line).exits(0).says(&["warning", "list.csv"]).stdout;
     assert!(table.contains("AAAA         =1+1 [2J\n") && table.contains("2: 1 present, 1 missing"), "{table}");
-    assert_eq!(folder.json(line)["missing"], json!([{"epc": "AAAA", "fields": {"name": "=1+1\u{1b}[2J"}}]));
+    assert_eq!(
+        folder.json(line)["missing"],
+        json!([{"epc": "AAAA", "verdict": "missing", "fields": {"name": "=1+1\u{1b}[2J"}}])
+    );
     let csv = folder.run(&format!("{line} --format csv")).exits(0).stdout;
     assert!(csv.contains("AAAA,missing,") && csv.contains(",'=1+1") && csv.contains("BBBB,present,"), "{csv}");
 }

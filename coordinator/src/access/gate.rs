@@ -37,7 +37,7 @@ pub(crate) enum Need {
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
 pub(crate) enum Denial {
-    #[error("a token is needed; give one with --token-file or ROLLCALL_TOKEN")]
+    #[error("a token is needed; give --token-file or ROLLCALL_TOKEN, send it as a bearer token, or log in")]
     Missing,
     #[error("the token is wrong or has been revoked; ask for a new one")]
     Wrong,

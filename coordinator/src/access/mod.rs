@@ -13,5 +13,5 @@ pub(crate) use gate::{Caller, Denial, Need, bearer};
 pub(crate) use port::Peer;
 pub use port::{Port, PortError, Security};
 pub use setup::set_up;
-pub(crate) use tokens::hex;
 pub use tokens::{Grant, Role, TokenFile, read_secret};
+pub(crate) use tokens::{hex, new_token};

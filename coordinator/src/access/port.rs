@@ -108,7 +108,11 @@ impl Port {
 
     /// Its address, after `scheme` with an `s` added if it has TLS.
     pub fn url(&self, scheme: &str) -> String {
-        format!("{scheme}{}://{}", if self.security.tls.is_some() { "s" } else { "" }, self.address)
+        format!("{scheme}{}://{}", if self.has_tls() { "s" } else { "" }, self.address)
+    }
+
+    pub(crate) fn has_tls(&self) -> bool {
+        self.security.tls.is_some()
     }
 
     /// Serves gRPC until the future is dropped, which closes every connection.

@@ -137,7 +137,7 @@ pub(super) fn text(grants: Vec<Grant>) -> io::Result<String> {
     Ok(format!("# The hashes of the coordinator's tokens. Change them with `rollcall token`.\n\n{body}"))
 }
 
-pub(super) fn new_token() -> io::Result<Secret> {
+pub(crate) fn new_token() -> io::Result<Secret> {
     let random = generate::<[u8; 32]>(&SystemRandom::new()).map_err(|_| io::Error::other("no random numbers"))?;
     Ok(Secret::new(&format!("rollcall_{}", hex(&random.expose()))))
 }

@@ -10,7 +10,7 @@ use super::Request;
 use super::driver::Ran;
 use crate::facility::{Facility, ReaderId};
 use crate::protocol::{Protocol, Scanner};
-use crate::report::{Air, BatchSummary, Counts, FailedReader, Llrp, Summary};
+use crate::report::{Air, AirUse, BatchSummary, Counts, FailedReader, Llrp, Summary};
 
 const SILENCE: &str = "no reader heard any tag at all; check the antennas and their power before trusting this";
 
@@ -76,6 +76,7 @@ pub struct Outcome {
     pub llrp: Option<Llrp>,
     pub(super) protocol: Protocol,
     pub(super) batches: Vec<BatchSummary>,
+    uses: Vec<(&'static str, AirTime)>,
     air: Air,
     time: AirTime,
     payload_time: AirTime,
@@ -95,6 +96,7 @@ impl Outcome {
             protocol,
             batches: Vec::new(),
             air: Air::default(),
+            uses: Vec::new(),
             time: AirTime::default(),
             payload_time: AirTime::default(),
         }
@@ -114,11 +116,19 @@ impl Outcome {
         readers: Vec<(usize, Vec<Ran>)>,
     ) {
         let (timing, batch) = (&request.timing, self.batches.len() as u32);
-        let (mut slowest, mut slowest_payload, mut ids) = (AirTime::default(), AirTime::default(), Vec::new());
+        let time_of = |rounds: &[Ran]| rounds.iter().map(|(_, cost)| timing.time(cost)).sum::<AirTime>();
+        let slowest = readers.iter().map(|it| &it.1[..]).max_by_key(|rounds| time_of(rounds)).unwrap_or_default();
+        for (kind, cost) in slowest {
+            match self.uses.iter_mut().find(|it| it.0 == *kind) {
+                Some(so_far) => so_far.1 += timing.time(cost),
+                None => self.uses.push((kind, timing.time(cost))),
+            }
+        }
+        let (slowest, mut slowest_payload, mut ids) = (time_of(slowest), AirTime::default(), Vec::new());
         for (reader, rounds) in readers {
             let reader = &facility.readers()[reader].id;
             ids.push(reader.clone());
-            slowest = slowest.max(rounds.iter().map(|(_, cost)| timing.time(cost)).sum());
+
             slowest_payload = slowest_payload.max(rounds.iter().map(|(_, cost)| timing.payload_time(cost)).sum());
             for (kind, cost) in rounds {
                 self.air.reader_bits += cost.reader_bits();
@@ -196,6 +206,7 @@ impl Outcome {
             caveat: self.caveat.clone(),
             counts,
             air: self.air(),
+            air_uses: self.uses.iter().map(|&(kind, time)| AirUse { kind: kind.into(), ms: time.ms() }).collect(),
             llrp: self.llrp,
             batches: self.batches.clone(),
         }

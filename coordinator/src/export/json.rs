@@ -52,6 +52,7 @@ impl Serialize for Tags<'_> {
 #[derive(Serialize)]
 pub(crate) struct Tag<'a> {
     epc: String,
+    verdict: Option<Verdict>,
     #[serde(skip_serializing_if = "Option::is_none")]
     identity: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -73,6 +74,7 @@ impl<'a> Tag<'a> {
         let fields = columns.iter().map(String::as_str).zip(tag.values()).collect();
         Self {
             epc: tag.epc.to_string(),
+            verdict: Some(tag.verdict),
             identity: gs1::identity(tag.epc),
             reader,
             zone,
@@ -94,11 +96,11 @@ impl Serialize for TagHistory {
             #[serde(flatten)]
             tag: Tag<'a>,
             listed: bool,
-            verdict: Option<Verdict>,
             changes: &'a [TagChange],
         }
         let tag = Tag {
             epc: self.epc.to_string(),
+            verdict: self.verdict,
             identity: gs1::identity(&self.epc),
             reader: self.reader.as_deref(),
             zone: self.zone.as_deref(),
@@ -106,7 +108,7 @@ impl Serialize for TagHistory {
             missing_since: self.missing_since,
             fields: self.fields.iter().map(|(name, value)| (name.as_str(), value.as_str())).collect(),
         };
-        History { tag, listed: self.listed, verdict: self.verdict, changes: &self.changes }.serialize(serializer)
+        History { tag, listed: self.listed, changes: &self.changes }.serialize(serializer)
     }
 }
 

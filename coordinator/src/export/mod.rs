@@ -10,4 +10,5 @@ pub use self::csv::CsvWriter;
 pub(crate) use self::csv::unguard;
 pub use epcis::write_epcis;
 pub use json::Json;
+pub(crate) use json::Tag;
 pub use spreadsheet::{write_csv, write_inventory_csv, write_inventory_xlsx, write_xlsx};

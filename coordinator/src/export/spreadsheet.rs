@@ -6,7 +6,7 @@ use std::io::{self, Write};
 use super::csv::CsvWriter;
 use super::xlsx::XlsxWriter;
 use crate::gs1;
-use crate::inventory::{Inventory, is_short_number};
+use crate::inventory::{Inventory, epc_cell};
 use crate::report::{Filter, Report, Verdict};
 use crate::time::Timestamp;
 
@@ -22,12 +22,6 @@ fn header(ours: &[&str], list: &[String], sink: Sink<'_>) -> io::Result<()> {
         names.push(name);
     }
     sink(&names.iter().map(String::as_str).collect::<Vec<_>>())
-}
-
-/// An EPC as a cell. A short number gets `0x`, so that it is not taken for one that has lost its zeros.
-fn epc_cell(epc: &rollcall_common::Epc) -> String {
-    let hex = epc.to_string();
-    if is_short_number(&hex) { format!("0x{hex}") } else { hex }
 }
 
 fn report_rows(report: &Report, filter: &Filter, sink: Sink<'_>) -> io::Result<()> {

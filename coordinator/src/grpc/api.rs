@@ -13,9 +13,9 @@ use super::wire::{self, chunks, optional};
 use super::{Answer, Flow, caller, flow};
 use crate::access::{Denial, Gate};
 use crate::inventory::{Inventory, MAX_COLUMNS, MAX_FILE_BYTES, MAX_TAGS};
-use crate::offload;
 use crate::report::{Filter, Verdict};
 use crate::service::{Service, ServiceError};
+use crate::{offload, view};
 
 /// How often a watcher is told of an audit's progress.
 const WATCH_EVERY: Duration = Duration::from_millis(100);
@@ -61,7 +61,7 @@ impl Coordinator for Api {
             () = self.gate.revoked(&caller(&request)?) => return Err(Denial::Wrong.into()),
             received = receive(request.into_inner()) => received?,
         };
-        Ok(Response::new(self.service.import(Arc::new(inventory), (&options).try_into()?).await?.into()))
+        Ok(Response::new(self.service.import(Arc::new(inventory), (&options).try_into()?, None).await?.into()))
     }
 
     type ExportInventoryStream = Flow<v1::InventoryChunk>;
@@ -135,6 +135,20 @@ impl Coordinator for Api {
         })
     }
 
+    type GetAuditReportStream = Flow<v1::FileChunk>;
+
+    async fn get_audit_report(&self, request: Request<v1::AuditRequest>) -> Answer<Self::GetAuditReportStream> {
+        let (report, hub) =
+            (self.service.verdicts(optional(request.get_ref().id), false).await?, self.service.hub.clone());
+        let page = offload(move || view::audit_report(&report, hub.facility(), hub.plan())).await;
+        flow(&self.gate, &caller(&request)?, async move |out| {
+            for data in page.as_bytes().chunks(wire::CHUNK_BYTES) {
+                out.send(v1::FileChunk { data: data.into() }).await?;
+            }
+            Ok(())
+        })
+    }
+
     async fn get_tag(&self, request: Request<v1::GetTagRequest>) -> Answer<v1::TagHistory> {
         Ok(Response::new(self.service.tag(wire::epc(&request.get_ref().epc)?).await?.into()))
     }
@@ -148,15 +162,15 @@ impl Coordinator for Api {
     async fn watch_events(&self, request: Request<v1::WatchEventsRequest>) -> Answer<Self::WatchEventsStream> {
         let (service, v1::WatchEventsRequest { mut after, follow }) = (self.service.clone(), *request.get_ref());
         let newest = service.outbox.newest();
-        if after > newest {
-            return Err(ServiceError::EventsLost(after).into());
-        }
+
         flow(&self.gate, &caller(&request)?, async move |out| {
-            while follow || after < newest {
-                for event in service.next_events(after, EVENTS_AT_ONCE).await? {
-                    if after > 0 && event.id != after + 1 {
-                        return Err(ServiceError::EventsLost(after).into());
-                    }
+            while follow || after != newest {
+                for event in service
+                    .events_without_gap(after, EVENTS_AT_ONCE)
+                    .await?
+                    .into_iter()
+                    .filter(|it| follow || it.id <= newest)
+                {
                     after = event.id;
                     out.send(event.into()).await?;
                 }
@@ -165,7 +179,7 @@ impl Coordinator for Api {
         })
     }
 
-    type BackupStream = Flow<v1::BackupChunk>;
+    type BackupStream = Flow<v1::FileChunk>;
 
     async fn backup(&self, request: Request<v1::BackupRequest>) -> Answer<Self::BackupStream> {
         let store = self.service.store.clone();
@@ -176,7 +190,7 @@ impl Coordinator for Api {
                 if copy.read_buf(&mut data).await? == 0 {
                     return Ok(());
                 }
-                out.send(v1::BackupChunk { data }).await?;
+                out.send(v1::FileChunk { data }).await?;
             }
         })
     }

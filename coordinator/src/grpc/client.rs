@@ -134,6 +134,15 @@ impl Client {
         report.ok_or_else(|| ClientError::Failed("the coordinator sent no audit".into()))
     }
 
+    /// A finished audit as one self-contained page of HTML.
+    pub async fn report_page(&mut self, id: u64) -> Result<Vec<u8>> {
+        let (mut parts, mut page) = (self.0.get_audit_report(v1::AuditRequest { id }).await?.into_inner(), Vec::new());
+        while let Some(part) = parts.message().await? {
+            page.extend(part.data);
+        }
+        Ok(page)
+    }
+
     /// What is known of one tag.
     pub async fn tag(&mut self, epc: &Epc) -> Result<TagHistory> {
         Ok(self.0.get_tag(v1::GetTagRequest { epc: epc.to_string() }).await?.into_inner().try_into()?)

@@ -57,7 +57,8 @@ fn need(path: &str) -> Need {
             ("grpc.reflection.v1.ServerReflection" | "grpc.reflection.v1alpha.ServerReflection", _)
             | (
                 "rollcall.v1.Coordinator",
-                "ExportInventory" | "WatchAudit" | "ListAudits" | "GetAudit" | "GetTag" | "ListReaders" | "WatchEvents",
+                "ExportInventory" | "WatchAudit" | "ListAudits" | "GetAudit" | "GetAuditReport" | "GetTag"
+                | "ListReaders" | "WatchEvents",
             ),
         ) => Need::Role(Role::Viewer),
         _ => Need::Role(Role::Operator),

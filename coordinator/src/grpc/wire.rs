@@ -12,8 +12,8 @@ use crate::hub::ReaderStatus;
 use crate::input::quote;
 use crate::inventory::{ImportOptions, Imported, Inventory, Mode};
 use crate::report::{
-    Air, Audit, BatchSummary, Counts, Entry, FailedReader, Llrp, Report, Run, State, Summary, TagChange, TagHistory,
-    TagLine, Verdict, ms,
+    Air, AirUse, Audit, BatchSummary, Counts, Entry, FailedReader, Llrp, Report, Run, State, Summary, TagChange,
+    TagHistory, TagLine, Verdict, ms,
 };
 use crate::time::Timestamp;
 
@@ -126,6 +126,7 @@ macro_rules! same_fields {
 
 same_fields!(Counts, Counts: listed, present, missing, unverified, unexpected);
 same_fields!(Air, Air: ms, payload_ms, reader_bits, tag_bits, slots, rounds);
+same_fields!(AirUse, AirUse: kind, ms);
 same_fields!(Llrp, Llrp: readers, measured_ms, scans, suspects, called, answered);
 same_fields!(Progress, Progress: pass, batches_done, batches, rounds, present, listed);
 same_fields!(Imported, ImportResult: added, removed, updated, unchanged, listed, dry_run);
@@ -175,6 +176,7 @@ impl From<Audit> for v1::Audit {
             counts: Some(summary.counts.into()),
             air: Some(summary.air.into()),
             llrp: summary.llrp.map(Into::into),
+            air_uses: summary.air_uses.into_iter().map(Into::into).collect(),
             batches: summary.batches.into_iter().map(batch).collect(),
         }
     }
@@ -212,6 +214,7 @@ impl From<v1::Audit> for Audit {
             counts: it.counts.unwrap_or_default().into(),
             air: it.air.unwrap_or_default().into(),
             llrp: it.llrp.map(Into::into),
+            air_uses: it.air_uses.into_iter().map(Into::into).collect(),
             batches: it.batches.into_iter().map(batch).collect(),
         };
         Self { run, summary }

@@ -8,7 +8,7 @@ use crate::input::quote;
 /// The application identifiers of the GTIN, SSCC, GLN, GRAI and GIAI.
 pub(super) const KEYS: [&str; 5] = ["01", "00", "414", "8003", "8004"];
 
-fn has_check_digit(key: &str) -> bool {
+pub(crate) fn has_check_digit(key: &str) -> bool {
     let weighted =
         key.bytes().rev().zip([1, 3].into_iter().cycle()).map(|(digit, weight)| u32::from(digit & 0xF) * weight);
     key.bytes().all(|byte| byte.is_ascii_digit()) && weighted.sum::<u32>() % 10 == 0

@@ -8,7 +8,7 @@ mod uri;
 
 use rollcall_common::Epc;
 
-pub(crate) use keys::{from_gtin, is_barcode};
+pub(crate) use keys::{from_gtin, has_check_digit, is_barcode};
 pub(crate) use uri::{is_notation, parse};
 
 /// What an EPC holds and most ways of writing an identity leave out.

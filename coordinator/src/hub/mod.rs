@@ -113,6 +113,12 @@ impl Hub {
         &self.plan
     }
 
+    /// Runs `work` at a moment when no audit is running.
+    pub async fn between_audits<T>(&self, work: impl FnOnce() -> T) -> T {
+        let _floor = self.floor.lock().await;
+        work()
+    }
+
     pub(crate) fn patience(&self) -> Patience {
         self.patience
     }

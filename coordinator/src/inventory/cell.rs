@@ -49,9 +49,10 @@ pub(crate) fn epc(cell: &str, hints: Hints) -> Result<Epc, Problem> {
                 ("a spreadsheet has rounded it to scientific notation, and dropped digits".into(), FORMAT_AS_TEXT)
             }
             EpcError::PartialWord(_) if is_short_number(text) => return lost_zeros(text),
-            EpcError::PartialWord(_) => {
-                (error.to_string(), "Check for a lost digit. A spreadsheet drops leading zeros.")
-            }
+            EpcError::PartialWord(_) => (
+                error.to_string(),
+                "Check for a lost digit, and that it is not a barcode. A spreadsheet drops leading zeros.",
+            ),
             EpcError::NotHex(_) if !mentions_epc(text) && resembles_id(cell) && !is_mostly_hex(text) => (
                 format!("{error}, so it may be ASCII text"),
                 "Correct it. If a reader exported it, export again with ASCII mode off.",
@@ -68,12 +69,12 @@ pub(super) fn lost_zeros(cell: &str) -> Problem {
     (format!("{} is a short number, so its leading zeros were probably lost", quote(cell)), remedy)
 }
 
-fn is_decimal(text: &str) -> bool {
+pub(super) fn is_decimal(text: &str) -> bool {
     !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit())
 }
 
 /// Whether `cell` is what a spreadsheet would leave of an EPC that began with zeros.
-pub(crate) fn is_short_number(cell: &str) -> bool {
+pub(super) fn is_short_number(cell: &str) -> bool {
     cell.len() <= KEPT_DIGITS && !cell.starts_with('0') && is_decimal(cell)
 }
 
@@ -121,6 +122,11 @@ pub(super) fn is_tag(cell: &str) -> bool {
     let long = hex.len() >= if is_decimal(&hex) { 24 } else { TELLING_DIGITS };
     let rounded = is_scientific(text) && text.replace(',', ".").parse::<f64>().is_ok_and(|number| number >= 1e18);
     (long && !is_uuid && hex.parse::<Epc>().is_ok()) || rounded || gs1::is_notation(text)
+}
+
+/// Whether `cell` holds a tag of at least 96 bits, which no serial number in a title is.
+pub(super) fn is_full_tag(cell: &str) -> bool {
+    cell.len() >= 24 && is_tag(cell)
 }
 
 /// Whether `cell` is more likely a tag's ID, sound or not, than a heading or a title.

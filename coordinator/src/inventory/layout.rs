@@ -1,6 +1,6 @@
 //! Works out where a table's header is, and which column holds its tags. Where it cannot be sure, it asks.
 
-use super::cell::{is_short_number, is_tag, resembles_id, unguarded};
+use super::cell::{is_full_tag, is_short_number, is_tag, resembles_id, unguarded};
 use super::names::{Named, named};
 use super::rows::Row;
 use super::sheet::{SAMPLE_ROWS, SEPARATORS, Sheet};
@@ -25,6 +25,12 @@ pub(super) struct Layout {
     pub prefix_length: Option<usize>,
     /// The length at which a number is a whole EPC, because the column's other EPCs are as short.
     pub short_length: Option<usize>,
+    /// The bits of most of its EPCs.
+    pub usual_bits: Option<usize>,
+    /// For each column, whether most rows have a tag or a TID in it.
+    pub holds_tags: Vec<bool>,
+    /// Whether nothing but the user can say that the column does not hold TIDs.
+    pub may_be_tids: bool,
 }
 
 /// Why there is no layout.
@@ -60,7 +66,7 @@ fn named_header(rows: &[&Row<'_>], wanted: Option<&str>) -> Option<usize> {
         let above = || rows[..at].iter().filter(|row| has_tag(row));
         if rank > Named::Serial
             && !has_tag(row)
-            && above().all(|row| !is_tag(row.cell(column)) && row.cells.len() < names.len())
+            && above().all(|row| !is_tag(row.cell(column)) && !row.cells.iter().any(|cell| is_full_tag(cell)))
         {
             // A title may well say "EPC", but it is narrower than the header, and no tag follows it at once.
             let leads_tags = rows.get(at + 1).is_some_and(|next| has_tag(next) || resembles_id(next.cell(column)));
@@ -119,6 +125,9 @@ impl Layout {
             filter: None,
             prefix_length: None,
             short_length: None,
+            usual_bits: None,
+            holds_tags: Vec::new(),
+            may_be_tids: false,
         };
         let columns = Columns {
             body: &body,
@@ -162,7 +171,7 @@ impl Layout {
                 return Err(Unclear::Ask(sheet.error(
                     line,
                     cause,
-                    "Choose one with --column, by its name or its number from 1.",
+                    "Choose one with --column, by its name or its number from 1. If all are tags, put each on a line of its own.",
                 )));
             }
         };
@@ -177,6 +186,22 @@ impl Layout {
         let longest = columns.values(id).map(str::len).max();
         layout.short_length =
             longest.filter(|&longest| columns.values(id).any(|it| it.len() == longest && !is_short_number(it)));
+        let mut bits: Vec<_> = columns
+            .values(id)
+            .filter_map(|it| Some(super::cell::epc(it, gs1::Hints::default()).ok()?.bits()))
+            .collect();
+        bits.sort_unstable();
+        layout.usual_bits = bits.chunk_by(|a, b| a == b).max_by_key(|run| run.len()).map(|run| run[0]);
+        layout.holds_tags = (0..width)
+            .map(|at| {
+                columns.kinds[at] == Named::Other || columns.values(at).filter(|it| is_tag(it)).count() * 2 > body.len()
+            })
+            .collect();
+        // A TID starts with E2, and so does the EPC that many tags leave their factory with.
+        layout.may_be_tids = wanted.is_none()
+            && columns.kinds[id] != Named::Epc
+            && columns.has_tags(id)
+            && columns.values(id).all(|it| it.starts_with(['E', 'e']) && it[1..].starts_with('2'));
         Ok(layout)
     }
 

@@ -1,5 +1,6 @@
 //! Reads a list of tags, from text or a workbook.
 
+use std::borrow::Cow;
 use std::collections::HashSet;
 use std::path::Path;
 
@@ -7,10 +8,11 @@ use rollcall_common::Epc;
 use serde::Serialize;
 
 use super::layout::{Layout, Unclear, headings};
+use super::names::is_total;
 use super::remarks::{Remark, Remarks};
 use super::rows::Row;
 use super::sheet::Sheet;
-use super::{Inventory, MAX_COLUMNS, MAX_FILE_BYTES, MAX_TAGS, cell, workbook};
+use super::{Inventory, MAX_COLUMNS, MAX_FILE_BYTES, MAX_TAGS, cell, misreads, workbook};
 use crate::export::unguard;
 use crate::gs1::{self, Hints, Problem};
 use crate::input::{InputError, decode_any, quote, read_bytes, read_stdin};
@@ -187,7 +189,10 @@ fn gather(mut sheet: Sheet<'_>, layout: &Layout, options: &ReadOptions) -> Resul
         bad_rows: remarks.bad,
         ..Reading::default()
     };
-    Ok(List { inventory, reading, warnings: remarks.warnings(&sheet.place) })
+    let tids =
+        format!("every ID in {} starts with E2, as a TID does; check that they are EPCs", quote(&reading.column));
+    let warnings = remarks.warnings(&sheet.place).into_iter().chain(layout.may_be_tids.then_some(tids)).collect();
+    Ok(List { inventory, reading, warnings })
 }
 
 /// The tag in a row, or none if the row is not meant to have one.
@@ -198,12 +203,21 @@ fn tag_in(row: &Row<'_>, layout: &Layout, hints: Hints, remarks: &mut Remarks) -
         Ok(None)
     };
     let is_header = layout.headings.get(layout.id).is_some_and(|name| name == text) && headings(row) == layout.headings;
-    if is_header || (row.is_comment() && !cell::is_tag(text)) {
+    if is_header
+        || ((row.is_comment() || is_total(row.cell(0))) && !cell::is_tag(text) && (row.is_comment() || layout.id == 0))
+    {
         return skip(Remark::Comment);
     } else if row.cells.len() > layout.width || (wide && !cell::is_tag(text)) {
         let remedy = "Name every column, and put quotes around a value that has the separator in it.";
         return Err((format!("the row has {} cells, which is more than the first rows have", row.cells.len()), remedy));
     } else if cell::unguarded(text).is_empty() {
+        let is_astray = |(cell, &usual): (&Cow<'_, str>, &bool)| !usual && cell::is_full_tag(cell);
+        if row.cells.iter().zip(&layout.holds_tags).any(is_astray) {
+            return Err((
+                "the row has its EPC in another column".into(),
+                "Give it as many cells as the other rows have.",
+            ));
+        }
         return skip(Remark::NoEpc);
     }
     let own = |column: Option<usize>, otherwise| match column
@@ -223,13 +237,17 @@ fn tag_in(row: &Row<'_>, layout: &Layout, hints: Hints, remarks: &mut Remarks) -
     } else if row.numbers.contains(&layout.id) {
         let cause = "is stored as a number, which keeps only 15 digits and no leading zeros";
         return Err((format!("the EPC {} {cause}", quote(text)), cell::FORMAT_AS_TEXT));
-    } else if cell::is_short_number(text) && layout.short_length != Some(text.len()) {
-        return Err(cell::lost_zeros(text));
     }
-    for (holds, remark) in [(wide, Remark::Wide), (cell::may_be_rounded(text), Remark::MaybeRounded)] {
+    misreads::check_zeros(text, layout.short_length)?;
+    let epc = cell::epc(text, hints)?;
+    misreads::lookalike(text, &epc).map_or(Ok(()), Err)?;
+    let odd_length = layout.usual_bits.is_some_and(|usual| usual != epc.bits()) && gs1::Identity::of(&epc).is_none();
+    for (holds, remark) in
+        [(odd_length, Remark::OddLength), (wide, Remark::Wide), (cell::may_be_rounded(text), Remark::MaybeRounded)]
+    {
         holds.then(|| remarks.add(remark, row.line, text));
     }
-    cell::epc(text, hints).map(Some)
+    Ok(Some(epc))
 }
 
 /// The columns that travel with a tag, each with a name that no other has: results use the names as keys.

@@ -4,6 +4,7 @@ mod cell;
 mod change;
 mod layout;
 mod list;
+mod misreads;
 mod names;
 mod placements;
 mod remarks;
@@ -12,10 +13,11 @@ mod sheet;
 mod tags;
 mod workbook;
 
-pub(crate) use self::cell::{epc as epc_in, is_short_number};
+pub(crate) use self::cell::epc as epc_in;
 pub(crate) use self::change::Change;
 pub use self::change::{ImportOptions, Imported, Mode};
 pub use self::list::{List, ReadOptions, Reading, parse, read};
+pub(crate) use self::misreads::epc_cell;
 pub use self::placements::{Placement, Placements, parse_placements, read_placements};
 pub use self::tags::Inventory;
 

@@ -65,7 +65,7 @@ pub(super) fn named(heading: &str) -> Named {
         Named::Gtin
     } else if has(&["serial", "sn"]) || contains(&["serien", "serie", "série"]) {
         Named::Serial
-    } else if has(&["user", "uid", "uuid", "guid", "isbn", "sku", "pc", "reserved", "password", "mac", "hash"])
+    } else if has(&["chip", "user", "uid", "uuid", "guid", "isbn", "sku", "pc", "reserved", "password", "mac", "hash"])
         || contains(&bar_code)
     {
         Named::Other
@@ -74,4 +74,10 @@ pub(super) fn named(heading: &str) -> Named {
     } else {
         Named::Nothing
     }
+}
+
+/// Whether a cell labels a row of totals.
+pub(super) fn is_total(cell: &str) -> bool {
+    let totals = ["total", "totals", "totale", "totaal", "sum", "summe", "gesamt", "count", "итого", "合计", "合計"];
+    cell.len() < 20 && words(cell).iter().any(|word| totals.contains(&word.as_str()))
 }

@@ -14,13 +14,15 @@ pub(super) enum Remark {
     Repeat,
     Wide,
     MaybeRounded,
+    OddLength,
 }
 
 impl Remark {
     fn text(self) -> &'static str {
         match self {
             Self::Title => "is above the tags, and was skipped",
-            Self::Comment => "is a comment or the header again, and was skipped",
+            Self::Comment => "is a comment, a total or the header again, and was skipped",
+            Self::OddLength => "is not as long as most of the EPCs; check that it is whole",
             Self::NoEpc => "has no EPC, and was skipped",
             Self::Repeat => "is listed again, and counts once",
             Self::Wide => "has more cells than the header names; a separator in a value needs quotes around it",

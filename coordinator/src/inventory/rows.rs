@@ -84,7 +84,10 @@ impl<'a> Rows<'a> {
         }
         let (cell, rest) = self.split_at_cell_end(self.rest);
         self.rest = rest;
-        Ok(Cow::Borrowed(cell.trim()))
+        // Joining files leaves their byte-order marks and end-of-file bytes in the middle.
+        Ok(Cow::Borrowed(
+            cell.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\u{FEFF}' | '\u{200B}' | '\u{1A}')),
+        ))
     }
 
     /// Takes the cell whose opening quote is just before `inside`. None if the quotes are only part of the cell's

@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use super::cell::is_tag;
+use super::cell::{is_full_tag, is_tag};
 use super::names::{Named, named};
 use super::rows::{Row, Rows};
 use crate::input::{InputError, line_at};
@@ -42,6 +42,17 @@ impl<'a> Sheet<'a> {
             }
             (lines, start) = (lines + 1, end + 1);
         }
+        if ["<html", "<table", "<?xml", "<!doctype"]
+            .iter()
+            .any(|start| text.trim_start().get(..start.len()).is_some_and(|it| it.eq_ignore_ascii_case(start)))
+        {
+            return Err(InputError::new(
+                file,
+                None,
+                "this is HTML or XML, whatever its name says",
+                "Open it in a spreadsheet, and save it as xlsx.",
+            ));
+        }
         let (first, rest) = text.split_once('\n').unwrap_or((text, ""));
         let declared =
             first.trim_matches('"').strip_prefix("sep=").and_then(|it| it.bytes().next()).filter(u8::is_ascii);
@@ -70,7 +81,11 @@ impl<'a> Sheet<'a> {
             ));
         }
         let [first, others @ ..] = SEPARATORS.map(split);
-        Ok(others.into_iter().fold(first, |best, other| if other.merit() > best.merit() { other } else { best }))
+        let best =
+            others.into_iter().fold(first, |best, other| if other.merit() > best.merit() { other } else { best });
+        // Spaces also stand between groups of hex digits, so they separate cells only if nothing else shows any tag.
+        let spaced = (best.merit().0 == 0).then(|| split((b' ', "spaces")));
+        Ok(spaced.filter(|it| it.rows.iter().any(|row| row.cells.iter().any(|cell| is_full_tag(cell)))).unwrap_or(best))
     }
 
     fn merit(&self) -> (usize, usize, usize) {

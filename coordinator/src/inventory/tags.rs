@@ -91,6 +91,12 @@ impl Inventory {
         self.index.find(self.hasher.hash_one(epc), |&at| self.epcs[at as usize] == *epc).map(|&at| at as usize)
     }
 
+    /// A tag's values, each ended by a byte that UTF-8 never has.
+    pub(crate) fn row(&self, index: usize) -> &[u8] {
+        let at = |index: usize| self.starts.get(index).copied().unwrap_or(self.arena.len());
+        &self.arena[at(index)..at(index + 1)]
+    }
+
     /// Whether its columns and values are all ASCII.
     pub(crate) fn is_ascii(&self) -> bool {
         self.columns.iter().all(|name| name.is_ascii()) && self.arena.iter().all(|&byte| byte.is_ascii() || byte == END)

@@ -84,9 +84,13 @@ fn sheets(bytes: &[u8]) -> Result<Named, &'static str> {
         if let Sheets::Xlsx(xlsx) = &mut workbook {
             // Cell by cell, since one in a far corner would make the whole range huge.
             let mut cells = xlsx.worksheet_cells_reader(&name).map_err(|_| DAMAGED)?;
-            while let Some(cell) = cells.next_cell().map_err(|_| DAMAGED)? {
-                let (row, column) = cell.get_position();
-                add(&mut rows, (row as usize, column as usize), &cell.get_value().clone().into(), &mut room)?;
+            while let Some(cell) = cells.next_cell_with_formula().map_err(|_| DAMAGED)? {
+                let data = match (Data::from(cell.value), cell.formula) {
+                    // It was saved without being calculated, which is not the same as empty.
+                    (Data::Empty, Some(formula)) => Data::String(format!("={formula}")),
+                    (data, _) => data,
+                };
+                add(&mut rows, (cell.pos.0 as usize, cell.pos.1 as usize), &data, &mut room)?;
             }
         } else {
             let range = workbook.worksheet_range(&name).map_err(|_| DAMAGED)?;

@@ -1,6 +1,7 @@
 //! An audit's result as people and scripts read it: readers by name, and tags with their columns and their past.
 
 mod difference;
+mod search;
 mod summary;
 mod tags;
 mod verdict;
@@ -14,10 +15,12 @@ use crate::facility::Facility;
 use crate::inventory::Inventory;
 use crate::time::Timestamp;
 pub use difference::{Difference, Side};
-pub use summary::{Air, Audit, BatchSummary, Counts, FailedReader, Llrp, Run, State, Summary};
+pub use search::Filter;
+pub(crate) use search::Order;
+pub use summary::{Air, AirUse, Audit, BatchSummary, Counts, FailedReader, Llrp, Run, State, Summary};
 pub(crate) use tags::{Entry, TagState};
-pub use tags::{Filter, TagChange, TagHistory, TagLine};
 use tags::{Readers, Tags};
+pub use tags::{TagChange, TagHistory, TagLine};
 pub use verdict::Verdict;
 
 /// An audit's result. One that was fetched may hold only the tags that were asked for.

@@ -48,6 +48,16 @@ pub struct Air {
     pub rounds: u64,
 }
 
+/// The air time of one kind of round, at each batch's slowest reader.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct AirUse {
+    /// The kind, as in a trace.
+    pub kind: String,
+    /// Its part of [`Air::ms`].
+    pub ms: f64,
+}
+
 /// What LLRP readers did in an audit.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -119,6 +129,8 @@ pub struct Summary {
     pub counts: Counts,
     /// What it put on the air.
     pub air: Air,
+    /// Where that time went.
+    pub air_uses: Vec<AirUse>,
     /// What its LLRP readers did, if it had any.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub llrp: Option<Llrp>,

@@ -109,35 +109,14 @@ impl<'a> TagLine<'a> {
         self.inventory.values(self.index)
     }
 
+    /// Its values in one run of bytes, for searching.
+    pub(super) fn row(&self) -> &'a [u8] {
+        self.inventory.row(self.index)
+    }
+
     /// Exactly `columns` values, empty where it has none.
     pub fn cells(&self, columns: usize) -> impl Iterator<Item = &'a str> + use<'a> {
         self.values().chain(std::iter::repeat("")).take(columns)
-    }
-}
-
-/// Which of a report's tags to show.
-#[derive(Debug, Clone, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Filter {
-    /// Only tags with one of these verdicts.
-    pub verdicts: Vec<Verdict>,
-    /// Unless empty, only tags that were last heard in one of these zones.
-    pub zones: Vec<String>,
-}
-
-impl Filter {
-    /// The tags with one of `verdicts`.
-    pub fn new(verdicts: &[Verdict]) -> Self {
-        Self { verdicts: verdicts.to_vec(), zones: Vec::new() }
-    }
-
-    pub(crate) fn passes(&self, tag: &TagLine<'_>) -> bool {
-        self.verdicts.contains(&tag.verdict) && self.takes_zone(tag.zone)
-    }
-
-    /// Whether a tag in this zone, or in none, may pass.
-    pub fn takes_zone(&self, zone: Option<&str>) -> bool {
-        self.zones.is_empty() || self.zones.iter().any(|wanted| Some(wanted.as_str()) == zone)
     }
 }
 

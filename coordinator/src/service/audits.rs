@@ -8,7 +8,7 @@ use tokio::sync::{OwnedMutexGuard, oneshot, watch};
 use tokio_util::sync::CancellationToken;
 use tracing::{error, info};
 
-use super::{Known, Service, ServiceError};
+use super::{Changes, Known, Service, ServiceError};
 use crate::audit::{self, Outcome, Progress, Request};
 use crate::protocol::Protocol;
 use crate::report::{Audit, Report, Run, State, Summary, Verdict};
@@ -19,6 +19,7 @@ use crate::{lock, offload};
 /// The audit that is running.
 #[derive(Clone)]
 pub(crate) struct Running {
+    list_version: i64,
     audit: Audit,
     progress: watch::Receiver<Progress>,
     cancel: CancellationToken,
@@ -112,6 +113,7 @@ impl Service {
         request.tuning.thorough |= thorough;
         let run = Run { id, state: State::Running, started, ended: None, error: None, progress: None };
         let running = Running {
+            list_version: known.list_version,
             audit: Audit { run, summary },
             progress: request.progress.subscribe(),
             cancel: self.stop.child_token(),
@@ -135,7 +137,7 @@ impl Service {
     }
 
     async fn run(self: Arc<Self>, running: Running, request: Request, turn: OwnedMutexGuard<()>) {
-        let list = request.inventory.clone();
+        let list = (request.inventory.clone(), running.list_version);
         let outcome = running.cancel.run_until_cancelled(audit::run(&self.hub, request)).await;
         let Audit { mut run, summary } = running.audit;
         run.ended = Some(Timestamp::now());
@@ -171,7 +173,7 @@ impl Service {
         writer: &mut Writer,
         run: &Run,
         mut outcome: Outcome,
-        list: Arc<crate::inventory::Inventory>,
+        (list, list_version): (Arc<crate::inventory::Inventory>, i64),
     ) -> Result<Summary, StoreError> {
         if list.is_empty() {
             outcome.warnings.push("the list is empty; load one with `rollcall inventory import`".into());
@@ -181,7 +183,10 @@ impl Service {
         let update = self.events_of(&report, previous.as_deref());
         writer.finish_audit(run, &report, previous.as_deref(), &update)?;
         let summary = report.summary.clone();
-        lock(&self.known).latest = Some(Arc::new(report));
+        let changes = Changes::between(previous.as_deref(), &report);
+        let mut known = lock(&self.known);
+        (known.latest, known.audited_version, known.changes) = (Some(Arc::new(report)), list_version, changes);
+        drop(known);
         self.outbox.stored(update);
         // Any lease from before this coordinator started has been waited out by now.
         let upkeep = writer.set_longest_lease(self.options.patience.lease);

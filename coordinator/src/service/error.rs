@@ -1,5 +1,6 @@
 //! Why the service did not do as asked.
 
+use axum::http::StatusCode;
 use tonic::{Code, Status};
 
 use crate::inventory::{MAX_COLUMNS, MAX_FILE_BYTES, MAX_TAGS};
@@ -30,25 +31,40 @@ pub(crate) enum ServiceError {
         "the events after {0} are not all here: they have passed their retention, or the store was restored. Read the latest audit, and follow from 0"
     )]
     EventsLost(u64),
+    #[error("audit {0} has no verdicts; its state is {1}")]
+    NoVerdicts(u64, &'static str),
+    #[error("two audits must have finished before they can be compared")]
+    NothingToCompare,
+    #[error("the list has changed since this preview was made; upload the file again")]
+    Outdated,
     #[error("the coordinator is stopping")]
     Stopping,
     #[error(transparent)]
     Store(#[from] StoreError),
 }
 
+impl ServiceError {
+    fn codes(&self) -> (Code, StatusCode) {
+        use ServiceError::*;
+        match self {
+            Invalid(_) | TooLarge => (Code::InvalidArgument, StatusCode::BAD_REQUEST),
+            EmptyList | NotRunning | NoVerdicts(..) | Outdated => (Code::FailedPrecondition, StatusCode::CONFLICT),
+            Busy => (Code::Aborted, StatusCode::CONFLICT),
+            EventsLost(_) => (Code::OutOfRange, StatusCode::GONE),
+            NoAuditYet | NoSuchAudit(_) | NoSuchTag | NothingToCompare => (Code::NotFound, StatusCode::NOT_FOUND),
+            Stopping => (Code::Unavailable, StatusCode::SERVICE_UNAVAILABLE),
+            Store(StoreError::Full(_)) => (Code::ResourceExhausted, StatusCode::INSUFFICIENT_STORAGE),
+            Store(_) => (Code::Internal, StatusCode::INTERNAL_SERVER_ERROR),
+        }
+    }
+
+    pub fn http_status(&self) -> StatusCode {
+        self.codes().1
+    }
+}
+
 impl From<ServiceError> for Status {
     fn from(error: ServiceError) -> Self {
-        use ServiceError::*;
-        let code = match error {
-            Invalid(_) | TooLarge => Code::InvalidArgument,
-            EmptyList | NotRunning => Code::FailedPrecondition,
-            Busy => Code::Aborted,
-            EventsLost(_) => Code::OutOfRange,
-            NoAuditYet | NoSuchAudit(_) | NoSuchTag => Code::NotFound,
-            Stopping => Code::Unavailable,
-            Store(StoreError::Full(_)) => Code::ResourceExhausted,
-            Store(_) => Code::Internal,
-        };
-        Status::new(code, error.to_string())
+        Status::new(error.codes().0, error.to_string())
     }
 }

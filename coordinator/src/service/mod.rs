@@ -19,7 +19,7 @@ use crate::facility::Facility;
 use crate::hub::{Hub, Patience};
 use crate::inventory::{Change, ImportOptions, Imported, Inventory, MAX_COLUMNS, MAX_TAGS, Mode};
 use crate::protocol::{Protocol, Tuning};
-use crate::report::Report;
+use crate::report::{Audit, Difference, Report};
 use crate::store::{Location, StoreError, Writer};
 use crate::{events, lock, offload};
 pub(crate) use audits::Audits;
@@ -47,6 +47,8 @@ pub struct Options {
     pub retention: Duration,
     /// When events are raised, and where they go.
     pub events: events::Options,
+    /// With no tokens, the names other than `localhost` by which the web port may be reached.
+    pub web_hosts: Vec<String>,
 }
 
 impl Options {
@@ -61,6 +63,7 @@ impl Options {
             audit_every: None,
             retention: Duration::from_secs(90 * 24 * 3600),
             events: events::Options::default(),
+            web_hosts: Vec::new(),
         }
     }
 }
@@ -73,6 +76,23 @@ pub(crate) struct Known {
     pub list_version: i64,
     /// The latest audit that finished, with all its tags.
     pub latest: Option<Arc<Report>>,
+    /// The version of the list that it audited.
+    pub audited_version: i64,
+    pub changes: Option<Arc<Changes>>,
+}
+
+/// How the latest audit that finished differs from the one before.
+pub(crate) struct Changes {
+    pub from: u64,
+    pub to: u64,
+    pub tags: Vec<Difference>,
+}
+
+impl Changes {
+    fn between(earlier: Option<&Report>, later: &Report) -> Option<Arc<Self>> {
+        let (from, to) = (earlier?.run.as_ref()?.id, later.run.as_ref()?.id);
+        Some(Arc::new(Self { from, to, tags: later.differences_from(earlier?) }))
+    }
 }
 
 pub(crate) struct Service {
@@ -83,6 +103,8 @@ pub(crate) struct Service {
     pub outbox: Outbox,
     writer: Mutex<Writer>,
     known: Mutex<Known>,
+    /// The earlier audit that was last asked for, and whether with its present tags, since its next page often follows.
+    recalled: Mutex<Option<(u64, bool, Arc<Report>)>>,
     stop: CancellationToken,
     tasks: TaskTracker,
 }
@@ -101,13 +123,22 @@ impl Service {
 
         let snapshot = store.snapshot()?;
         let list_version = snapshot.list_version()?;
-        let (mut latest, mut list) = (None, None);
-        if let Some((audit, version)) = snapshot.finished_before(u64::MAX)?.map_or(Ok(None), |id| snapshot.audit(id))? {
-            let report = snapshot.report(audit, version, hub.facility(), true)?;
-            list = (version == list_version).then(|| report.inventory().clone());
-            latest = Some(Arc::new(report));
+        let finished_before = |before: u64| -> Result<_, StoreError> {
+            let found = snapshot.finished_before(before)?.map_or(Ok(None), |id| snapshot.audit(id))?;
+            let read = |(audit, version): (Audit, i64)| {
+                Ok((audit.run.id, version, snapshot.report(audit, version, hub.facility(), true)?))
+            };
+            found.map(read).transpose()
+        };
+        let mut known = Known { list: Arc::default(), list_version, latest: None, audited_version: 0, changes: None };
+        if let Some((id, version, report)) = finished_before(u64::MAX)? {
+            known.changes = Changes::between(finished_before(id)?.as_ref().map(|it| &it.2), &report);
+            (known.list, known.audited_version, known.latest) =
+                (report.inventory().clone(), version, Some(Arc::new(report)));
         }
-        let list = list.map_or_else(|| snapshot.list().map(Arc::new), Ok)?;
+        if known.audited_version != list_version {
+            known.list = Arc::new(snapshot.list()?);
+        }
         Ok(Self {
             outbox: Outbox::open(&mut writer, &snapshot, &options.events)?,
             hub,
@@ -115,7 +146,8 @@ impl Service {
             store,
             audits: Audits::default(),
             writer: Mutex::new(writer),
-            known: Mutex::new(Known { list, list_version, latest }),
+            known: Mutex::new(known),
+            recalled: Mutex::default(),
             stop: CancellationToken::new(),
             tasks: TaskTracker::new(),
         })
@@ -134,17 +166,21 @@ impl Service {
         offload(move || (work(&service, &mut lock(&service.writer)), drop(running)).0).await
     }
 
-    /// Changes the list, all or nothing.
+    /// Changes the list, all or nothing. With `against`, only if that is still its version.
     pub async fn import(
         self: &Arc<Self>,
         incoming: Arc<Inventory>,
         options: ImportOptions,
+        against: Option<i64>,
     ) -> Result<Imported, ServiceError> {
         if options.mode == Mode::Replace && incoming.is_empty() && !options.allow_empty {
             return Err(ServiceError::EmptyList);
         }
         self.write(move |service, writer| {
-            let old = service.known().list;
+            let Known { list: old, list_version, .. } = service.known();
+            if against.is_some_and(|version| version != list_version) {
+                return Err(ServiceError::Outdated);
+            }
             let change = Change::new(&old, &incoming, options.mode);
             if change.next.len() > MAX_TAGS || change.next.columns().len() > MAX_COLUMNS {
                 return Err(ServiceError::TooLarge);

@@ -76,6 +76,13 @@ impl Service {
         self.read(move |_, store| Ok(store.events(after, limit)?)).await
     }
 
+    /// The same, unless some that follow `after` are gone. From 0, the oldest that are kept will do.
+    pub async fn events_without_gap(self: &Arc<Self>, after: u64, limit: u32) -> Result<Vec<Event>, ServiceError> {
+        let events = if after > self.outbox.newest() { Vec::new() } else { self.next_events(after, limit).await? };
+        let follows = events.first().is_some_and(|first| after == 0 || first.id == after + 1);
+        if follows { Ok(events) } else { Err(ServiceError::EventsLost(after)) }
+    }
+
     /// If the store will not take this, the events are merely delivered again after a restart.
     pub async fn mark_delivered(self: &Arc<Self>, receiver: &str, event: u64) {
         let receiver = receiver.to_owned();

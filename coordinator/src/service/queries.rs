@@ -5,9 +5,9 @@ use std::sync::Arc;
 use rollcall_common::Epc;
 
 use super::{Service, ServiceError};
-use crate::offload;
-use crate::report::{Audit, Report, TagHistory};
+use crate::report::{Audit, Report, State, TagHistory};
 use crate::store::Snapshot;
+use crate::{lock, offload};
 
 /// The most audits in one answer.
 const LONGEST_PAGE: u32 = 1000;
@@ -45,9 +45,27 @@ impl Service {
         };
         self.read(move |service, store| {
             let (audit, list) = store.audit(id)?.ok_or(ServiceError::NoSuchAudit(id))?;
-            Ok(Arc::new(store.report(service.audits.refresh(audit), list, service.hub.facility(), with_present)?))
+            if let Some((.., report)) =
+                lock(&service.recalled).clone().filter(|it| it.0 == id && (it.1 || !with_present))
+            {
+                return Ok(report);
+            }
+            let finished = audit.run.state == State::Finished;
+            let report =
+                Arc::new(store.report(service.audits.refresh(audit), list, service.hub.facility(), with_present)?);
+            *lock(&service.recalled) = finished.then(|| (id, with_present, report.clone()));
+            Ok(report)
         })
         .await
+    }
+
+    /// The same, for an audit that finished. Any other's empty lists would read as "nothing is missing".
+    pub async fn verdicts(self: &Arc<Self>, id: Option<u64>, with_present: bool) -> Result<Arc<Report>, ServiceError> {
+        let report = self.report(id, with_present).await?;
+        match report.run.as_ref().filter(|run| run.state != State::Finished) {
+            Some(run) => Err(ServiceError::NoVerdicts(run.id, run.state.name())),
+            None => Ok(report),
+        }
     }
 
     pub async fn tag(self: &Arc<Self>, epc: Epc) -> Result<TagHistory, ServiceError> {

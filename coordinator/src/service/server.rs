@@ -30,7 +30,8 @@ impl Server {
     pub async fn run(self, grpc: Port, web: Port, gate: Arc<Gate>, stop: CancellationToken) {
         let (service, mut parts) = (self.0, JoinSet::new());
         parts.spawn(grpc.serve_grpc(grpc::routes(&service, &gate).await));
-        parts.spawn(web.serve_web(web::routes(&service, &gate)));
+        let pages = web::routes(&service, &gate, web.has_tls());
+        parts.spawn(web.serve_web(pages));
         parts.spawn(gate.follow_tokens());
         parts.spawn(service.clone().watch_readers());
         for receiver in &service.options.events.receivers {

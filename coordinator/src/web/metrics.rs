@@ -1,6 +1,5 @@
 //! `/metrics`, for Prometheus. Every value is read from the service at the time of the scrape.
 
-use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
 
 use axum::extract::State;
@@ -12,11 +11,12 @@ use prometheus_client::metrics::family::Family;
 use prometheus_client::metrics::gauge::{ConstGauge, Gauge};
 use prometheus_client::registry::Registry;
 
-use crate::service::Service;
+use super::App;
 
 type Label = [(&'static str, String); 1];
 
-pub(super) async fn scrape(State(service): State<Arc<Service>>) -> Result<impl IntoResponse, StatusCode> {
+pub(super) async fn scrape(State(web): App) -> Result<impl IntoResponse, StatusCode> {
+    let service = &web.service;
     let (mut registry, known) = (Registry::with_prefix("rollcall"), service.known());
     let mut gauges = vec![
         ("listed_tags", "Tags on the list", known.list.len() as f64),

@@ -35,6 +35,8 @@ fn usual_shapes_give_the_same_tags() {
         "EPC URI,EPC hex\nurn:epc:id:sgtin:0614141.812345.6789,@A\nurn:epc:id:sgtin:0614141.812345.6790,@B\n",
         "Reader,0123456789ABCDEF\nEPC,RSSI,Count\n@A,1,1\nEPC,RSSI,Count\n# more\n@B,1,1\n",
         "(01)80614141123458(21)6789,x\nhttps://id.example.com/01/80614141123458/21/6790,y\n",
+        "EPC RSSI\n@A -55\n@B -60\n",
+        "\u{FEFF}EPC,Qty\n@A,1\n\u{FEFF}EPC,Qty\n@B,1\nTotal:,2\n\u{1A}",
         "EAN;Seriennummer\n80614141123458;6789\n80614141123458;6790\n",
     ];
     let mut options = ReadOptions::default();
@@ -60,6 +62,11 @@ fn each_kind_of_oddity_gets_one_warning() {
         through(|path| read(path, &Default::default()), "Stock\nepc\n@A\n@B\n@A\n@B\n@A\n303412345678901000000000\n")
             .unwrap();
     assert_eq!(list.inventory.len(), 3);
+    for (text, warning) in
+        [("@A\n@B\n000003EC\n", "not as long as most"), ("Tag\nE2801170200011AA22BB33C1\n", "as a TID does")]
+    {
+        assert!(through(|path| read(path, &Default::default()), text).unwrap().warnings[0].contains(warning));
+    }
     let [title, repeats, number] = &list.warnings[..] else { panic!("{:?}", list.warnings) };
     assert!(title.ends_with(":1: `Stock` is above the tags, and was skipped"));
     assert!(repeats.ends_with(&format!(":5: `{A}` is listed again, and counts once (and 2 more like it)")));
@@ -77,7 +84,14 @@ fn a_bad_list_is_refused_at_its_line() {
         ("3074257BF7194E40000G1A85,Drill\n@A,Saw\n", Some(1), "'G' is not a hex digit"),
         ("1207,Drill\n@A,Saw\n", Some(1), "leading zeros"),
         ("EPC\n1207\n1208\n", Some(2), "leading zeros"),
-        ("@A @B\n", Some(1), "is not an EPC"),
+        ("@A @B\n", Some(1), "any of"),
+        ("EPC,Name\n@A,a\nName,Qty,EPC\nc,1,@B\n", Some(3), "the row has 3 cells"),
+        ("Name,Place,EPC\nSaw,A1,@A\nBolt,@B\n", Some(3), "in another column"),
+        ("010952123456789921100345\n", Some(1), "GTIN and serial"),
+        ("@A\n00106141412345678908\n", Some(2), "SSCC"),
+        ("3000@A\n", Some(1), "PC word"),
+        ("333033363435323134383337373534303030303030334539\n", Some(1), "ASCII text"),
+        ("<table><tr><td>@A", None, "HTML"),
         ("Name,TID\nDrill,E2801170200011AA22BB33C1\n", Some(1), "no column holds full EPCs"),
         ("Tag,Name\n036000291452,Drill\n", Some(1), "no column holds full EPCs"),
         ("036000291452\n012345678905\n", Some(1), "no column holds full EPCs"),

@@ -1,5 +1,6 @@
 //! Runs the binary, alone or as a cluster of real processes on free loopback ports.
 
+mod browser;
 mod cluster;
 mod http;
 mod process;
@@ -7,6 +8,7 @@ mod process;
 use std::path::Path;
 use std::process::{Command, Output};
 
+pub use browser::{Browser, ENTER, TAB};
 pub use cluster::Cluster;
 pub use http::Http;
 pub use process::{Process, eventually};

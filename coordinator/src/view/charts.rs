@@ -1,0 +1,120 @@
+//! Charts of audits: their history, and where one spent its time.
+
+use maud::{Markup, html};
+
+use super::{counted, duration, grouped};
+use crate::report::{Audit, State, Summary};
+
+/// A table of batches is cut after this many.
+const MOST_BATCHES: usize = 200;
+
+/// Missing and unverified tags in each of `audits`, which come newest first.
+pub(crate) fn history(audits: &[Audit], width: f64) -> Markup {
+    const PLOT: (f64, f64, f64) = (52.0, 18.0, 150.0);
+    let (left, top, base) = PLOT;
+    let finished = audits.iter().filter(|audit| audit.run.state == State::Finished);
+    let shown: Vec<_> = finished.take((width / 16.0) as usize).collect();
+    let most = shown.iter().map(|it| it.summary.counts.missing + it.summary.counts.unverified).max().unwrap_or(0).max(2)
+        as f64;
+    let decade = 10f64.powf(most.log10().floor());
+    let ceiling = [2.0, 4.0, 6.0, 8.0, 10.0].into_iter().map(|it| it * decade).find(|&it| it >= most).unwrap_or(most);
+    let (pitch, height) =
+        ((width - left) / shown.len().max(10) as f64, |count: u64| count as f64 / ceiling * (base - top));
+    let labelled = (44.0 / pitch).ceil() as usize;
+    html! {
+        svg.chart viewBox={ "0 0 " (width) " 174" } role="group" aria-label="Missing and unverified tags in each audit" {
+            @for share in [0.0, 0.5, 1.0] {
+                path.grid d={ "M" (left) " " (base - share * (base - top)) "H" (width) } {}
+                text.end x=(left - 6.0) y=(base + 4.0 - share * (base - top)) { (grouped((ceiling * share) as u64)) }
+            }
+            @for (age, audit) in shown.iter().enumerate().rev() {
+                @let (x, counts) = (left + pitch * (shown.len() - 1 - age) as f64, audit.summary.counts);
+                @let (missing, unverified) = (height(counts.missing), height(counts.unverified));
+                a href={ "/audits/" (audit.run.id) } tabindex="-1" {
+                    title { "Audit " (audit.run.id) ", " (audit.result()) ": " (grouped(counts.missing)) " missing, " (grouped(counts.unverified)) " unverified" }
+                    rect.hit x=(x) y="0" width=(pitch) height=(base) {}
+                    rect.missing x=(x + pitch * 0.15) y=(base - missing) width=(pitch * 0.7) height=(missing) {}
+                    rect.unverified x=(x + pitch * 0.15) y=(base - missing - unverified) width=(pitch * 0.7) height=(unverified) {}
+                    @if !audit.summary.complete { text.mid.strong x=(x + pitch / 2.0) y=(base - missing - unverified - 4.0) { "!" } }
+                    @if age % labelled == 0 { text.mid x=(x + pitch / 2.0) y=(base + 17.0) { (audit.run.id) } }
+                }
+            }
+        }
+        ul.legend {
+            li { span.key.square.missing {} "Missing" }
+            li { span.key.square.unverified {} "Unverified" }
+            li { strong { "!" } "Partial audit" }
+        }
+    }
+}
+
+/// A bar from `start` for `length`, out of `whole`.
+fn bar(start: f64, length: f64, whole: f64) -> Markup {
+    let percent = |part: f64| format!("{:.2}%", 100.0 * part / whole.max(f64::MIN_POSITIVE));
+    html! { td.bar { svg aria-hidden="true" { rect.track width="100%" height="100%" rx="3" {} rect x=(percent(start)) width=(percent(length)) height="100%" rx="3" {} } } }
+}
+
+/// The batches one after another.
+pub(crate) fn timeline(summary: &Summary) -> Markup {
+    let lengths: Vec<_> = summary.batches.iter().map(|batch| batch.air_ms.max(batch.measured_ms)).collect();
+    let passes = summary.batches.iter().any(|batch| batch.pass > 0);
+    html! {
+        table.compact {
+            thead { tr { th { "Batch" } th.n { "Readers" } th.n { "Found" } th.bar { "Timeline" } th.n { "Time" } } }
+            tbody {
+                @for (at, batch) in summary.batches.iter().enumerate().take(MOST_BATCHES) {
+                    tr {
+                        td.tight { (at + 1) @if passes { span.muted { ", pass " (batch.pass + 1) } } }
+                        td.n { (batch.readers.len()) }
+                        td.n { (grouped(batch.found)) }
+                        (bar(lengths[..at].iter().sum(), lengths[at], lengths.iter().sum()))
+                        td.n { (duration(lengths[at])) @if batch.measured_ms > batch.air_ms { "*" } }
+                    }
+                }
+            }
+        }
+        @if lengths.len() > MOST_BATCHES { p.muted { "And " (counted(lengths.len() - MOST_BATCHES, "more batch", "more batches")) "." } }
+        @if summary.llrp.is_some() { p.muted { "* Measured at an LLRP reader. Other times are by the air model." } }
+    }
+}
+
+fn purpose(kind: &str) -> &str {
+    match kind {
+        "open" => "Waking tags",
+        "count" => "Counting tags",
+        "sift" => "Sifting the list",
+        "place" => "Giving each tag a bit",
+        "check" => "Checking fingerprints",
+        "acknowledge" | "ismti-silence" => "Silencing tags",
+        "probe" => "Listening for more",
+        "reserve" => "Reserving ID slots",
+        "id-call" | "id-query" => "Reading IDs",
+        "ssmti-index" => "Numbering tags",
+        "ssmti-verify" | "ismti-reply" => "Hearing replies",
+        other => other,
+    }
+}
+
+/// Where the air time went.
+pub(crate) fn air_uses(summary: &Summary) -> Markup {
+    html! {
+        @if summary.air.rounds > 0 {
+            table.compact {
+                thead { tr { th { "Rounds" } th.bar { "Share" } th.n { "Air time" } } }
+                tbody {
+                    @for it in &summary.air_uses {
+                        tr { td { (purpose(&it.kind)) } (bar(0.0, it.ms, summary.air.ms)) td.n { (duration(it.ms)) } }
+                    }
+                }
+            }
+            p.muted { (duration(summary.air.ms)) " in all by the air model, at each batch's slowest reader." }
+        }
+        @if let Some(llrp) = summary.llrp {
+            p {
+                "LLRP readers took " (duration(llrp.measured_ms)) " by the clock for " (grouped(llrp.scans)) " scans and their calls. They called "
+                (grouped(llrp.called)) " of " (grouped(llrp.suspects)) " unheard tags by Select, and " (grouped(llrp.answered)) " answered."
+            }
+        }
+        @if summary.air.rounds == 0 && summary.llrp.is_none() { p.muted { "No reader transmitted." } }
+    }
+}

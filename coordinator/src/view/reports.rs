@@ -1,0 +1,78 @@
+//! Self-contained pages about a plan and about an audit.
+
+use maud::{Markup, html};
+
+use super::floor::COLORS;
+use super::{Floor, TagTable, air_uses, badge, counted, document, doubts, grouped, tiles, timeline};
+use crate::facility::Facility;
+use crate::plan::Plan;
+use crate::report::{Report, Verdict};
+
+/// A report lists this many tags of each verdict.
+const MOST_TAGS: usize = 2000;
+
+fn batches(facility: &Facility, plan: &Plan) -> Markup {
+    let names =
+        |readers: &[usize]| readers.iter().map(|&it| facility.readers()[it].id.as_str()).collect::<Vec<_>>().join(", ");
+    html! {
+        section.card {
+            h2 { "Batches, in the order in which they transmit" }
+            table.compact { tbody {
+                @for (at, batch) in plan.batches().iter().enumerate() {
+                    tr { td.tight { span class={ "key b" (at % COLORS) } { (at + 1) } } td { (names(batch)) } }
+                }
+            } }
+            @if plan.clique().len() > 1 {
+                p.muted { "No plan has fewer than " (plan.clique().len()) ", since these all interfere with each other: " (names(plan.clique())) "." }
+            }
+        }
+    }
+}
+
+/// A page with a facility's floor plan and its batches.
+pub fn plan_report(facility: &Facility, plan: &Plan) -> String {
+    let body = html! {
+        header.page { div {
+            h1 { (facility.name()) }
+            p.muted {
+                (counted(facility.readers().len(), "reader", "readers")) ", " (counted(plan.edges().len(), "interfering pair", "interfering pairs")) ", "
+                (counted(plan.batches().len(), "batch", "batches"))
+            }
+        } }
+        @for warning in plan.warnings() { p.banner.warning { strong { "Warning: " } (warning) "." } }
+        section.card { h2 { "Floor plan" } (Floor { facility, plan, report: None, live: None }) }
+        (batches(facility, plan))
+    };
+    document(&format!("{}: plan", facility.name()), body)
+}
+
+/// A page with an audit's verdicts, its floor plan, its batches on a timeline, and where its air time went.
+pub fn audit_report(report: &Report, facility: &Facility, plan: &Plan) -> String {
+    let summary = &report.summary;
+    let when = report
+        .run
+        .as_ref()
+        .map_or("Simulated audit".into(), |run| format!("Audit {}, {}", run.id, run.started.plain()));
+    let body = html! {
+        header.page { div {
+            h1 { (summary.facility) }
+            p.muted { (badge(if summary.complete { "complete" } else { "partial" })) " " (when) ", by " (summary.method()) }
+        } }
+        (doubts(summary))
+        (tiles(summary, None))
+        @if let Some(caveat) = &summary.caveat { p.muted { "The verdicts assume " (caveat) "." } }
+        section.card { h2 { "Floor plan" @if report.run.is_some() { ", as it is today" } } (Floor { facility, plan, report: Some(report), live: None }) }
+        div.columns.even {
+            section.card { h2 { "Batches" } (timeline(summary)) }
+            section.card { h2 { "Where the air time went" } (air_uses(summary)) }
+        }
+        @for (verdict, count) in Verdict::ALL[..3].iter().map(|&it| (it, summary.counts.of(it))).filter(|it| it.1 > 0) {
+            section.card.long {
+                h2 { (grouped(count)) " " (verdict) }
+                (TagTable { tags: &report.with_verdict(verdict).take(MOST_TAGS).collect::<Vec<_>>(), columns: report.columns(), now: None })
+                @if count > MOST_TAGS as u64 { p.muted { "These are the first " (grouped(MOST_TAGS as u64)) ". CSV and xlsx have them all." } }
+            }
+        }
+    };
+    document(&format!("{}: {when}", summary.facility), body)
+}

@@ -1,0 +1,210 @@
+//! The JSON API. `assets/openapi.yaml` describes it.
+
+use std::io;
+use std::sync::Arc;
+
+use axum::Json;
+use axum::body::Bytes;
+use axum::extract::rejection::BytesRejection;
+use axum::extract::{Path, Query, State};
+use axum::http::{StatusCode, header};
+use axum::response::{IntoResponse, Response};
+use serde::Deserialize;
+use serde_json::{Value, json};
+
+use super::selection::{Selection, audit_id};
+use super::uploads::Instructions;
+use super::{App, MAX_UPLOAD_BYTES};
+use crate::events::Event;
+use crate::hub::ReaderStatus;
+use crate::report::{Audit, TagHistory};
+use crate::service::ServiceError;
+use crate::{export, gs1, offload, view};
+
+const LONGEST_PAGE: usize = 10_000;
+const XLSX: &str = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet";
+
+pub(super) struct Refusal(StatusCode, String);
+
+impl From<ServiceError> for Refusal {
+    fn from(error: ServiceError) -> Self {
+        Self(error.http_status(), error.to_string())
+    }
+}
+
+impl IntoResponse for Refusal {
+    fn into_response(self) -> Response {
+        (self.0, Json(json!({"error": self.1}))).into_response()
+    }
+}
+
+type Answer<T> = Result<Json<T>, Refusal>;
+
+fn page_size(limit: usize) -> usize {
+    if limit == 0 { 100 } else { limit.min(LONGEST_PAGE) }
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(super) struct Range {
+    limit: usize,
+    before: Option<u64>,
+    after: u64,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(super) struct Start {
+    protocol: Option<crate::protocol::Protocol>,
+    thorough: bool,
+    wait: bool,
+}
+
+pub(super) async fn readers(State(web): App) -> Json<Vec<ReaderStatus>> {
+    Json(web.service.hub.readers())
+}
+
+pub(super) async fn audits(State(web): App, Query(range): Query<Range>) -> Answer<Vec<Audit>> {
+    Ok(Json(web.service.audit_list(Some(page_size(range.limit) as u32), range.before).await?))
+}
+
+pub(super) async fn start(State(web): App, Query(start): Query<Start>) -> Answer<Audit> {
+    let id = web.service.start_audit(start.protocol, start.thorough).await?.run.id;
+    if let Some(running) = web.service.audits.running().filter(|running| start.wait && running.id() == id) {
+        running.over.cancelled().await;
+    }
+    Ok(Json(web.service.audit(id).await?))
+}
+
+pub(super) async fn audit(State(web): App, Path(id): Path<String>) -> Answer<Audit> {
+    Ok(Json(match audit_id(&id)? {
+        Some(id) => web.service.audit(id).await?,
+        None => web.service.known().latest.and_then(|latest| latest.audit()).ok_or(ServiceError::NoAuditYet)?,
+    }))
+}
+
+pub(super) async fn cancel(State(web): App, Path(id): Path<u64>) -> Answer<Audit> {
+    Ok(Json(web.service.cancel_audit(Some(id)).await?))
+}
+
+pub(super) async fn tags(
+    State(web): App,
+    Path(audit): Path<String>,
+    Query(selection): Query<Selection>,
+) -> Answer<Value> {
+    let selection = Selection { audit, ..selection };
+    let (report, filter, order) = (selection.report(&web.service).await?, selection.filter()?, selection.order()?);
+    let answer = move || {
+        let (size, run) = (page_size(selection.limit), report.run.as_ref());
+        let (total, tags) = report.page(&filter, order, selection.skipped(size), size);
+        let tags: Vec<_> = tags.iter().map(|tag| export::Tag::new(tag, report.columns())).collect();
+        json!({"audit": run.map(|run| run.id), "complete": report.summary.complete, "total": total, "tags": tags})
+    };
+    Ok(Json(offload(answer).await))
+}
+
+async fn file(
+    name: String,
+    kind: &'static str,
+    write: impl FnOnce(&mut Vec<u8>) -> io::Result<()> + Send + 'static,
+) -> Result<Response, Refusal> {
+    let mut bytes = Vec::new();
+    let bytes = offload(move || write(&mut bytes).map(|()| bytes)).await;
+    let bytes = bytes.map_err(|error| Refusal(StatusCode::INTERNAL_SERVER_ERROR, error.to_string()))?;
+    let headers = [
+        (header::CONTENT_TYPE, kind.into()),
+        (header::CONTENT_DISPOSITION, format!("attachment; filename=\"{name}\"")),
+    ];
+    Ok((headers, bytes).into_response())
+}
+
+pub(super) async fn download(
+    State(web): App,
+    Path(audit): Path<String>,
+    Query(mut selection): Query<Selection>,
+) -> Result<Response, Refusal> {
+    if selection.format == "epcis" && selection.verdict.is_empty() {
+        selection.verdict = "present,unexpected".into();
+    }
+    let selection = Selection { audit, ..selection };
+    let (report, filter, hub) = (selection.report(&web.service).await?, selection.filter()?, web.service.hub.clone());
+    let (id, partial) =
+        (report.run.as_ref().map_or(0, |run| run.id), if report.summary.complete { "" } else { "-PARTIAL" });
+    let name = |extension: &str| format!("audit-{id}{partial}.{extension}");
+    match selection.format.as_str() {
+        "" | "csv" => {
+            file(name("csv"), "text/csv; charset=utf-8", move |out| export::write_csv(&report, &filter, out)).await
+        }
+        "xlsx" => file(name("xlsx"), XLSX, move |out| export::write_xlsx(&report, &filter, out)).await,
+        "epcis" => {
+            file(name("jsonld"), "application/ld+json", move |out| export::write_epcis(&report, &filter, out)).await
+        }
+        "json" => {
+            file(name("json"), "application/json", move |out| {
+                Ok(serde_json::to_writer(out, &export::Json::new(&report, &filter))?)
+            })
+            .await
+        }
+        "html" => {
+            let write = move |out: &mut Vec<u8>| {
+                io::Write::write_all(out, view::audit_report(&report, hub.facility(), hub.plan()).as_bytes())
+            };
+            file(name("html"), "text/html; charset=utf-8", write).await
+        }
+        _ => Err(ServiceError::Invalid("the formats are csv, xlsx, json, epcis and html".into()).into()),
+    }
+}
+
+pub(super) async fn changes(State(web): App, Query(selection): Query<Selection>) -> Answer<Value> {
+    let (changes, size) =
+        (web.service.known().changes.ok_or(ServiceError::NothingToCompare)?, page_size(selection.limit));
+    let page: Vec<_> = changes.tags.iter().skip(selection.skipped(size)).take(size).collect();
+    Ok(Json(json!({"from": changes.from, "to": changes.to, "total": changes.tags.len(), "changes": page})))
+}
+
+pub(super) async fn tag(State(web): App, Path(epc): Path<String>) -> Answer<TagHistory> {
+    Ok(Json(web.service.tag(gs1::read_epc(&epc, gs1::Hints::default()).map_err(ServiceError::Invalid)?).await?))
+}
+
+pub(super) async fn events(State(web): App, Query(range): Query<Range>) -> Answer<Vec<Event>> {
+    let is_current = range.after == web.service.outbox.newest();
+    Ok(Json(if is_current {
+        Vec::new()
+    } else {
+        web.service.events_without_gap(range.after, page_size(range.limit) as u32).await?
+    }))
+}
+
+pub(super) async fn inventory(State(web): App, Query(selection): Query<Selection>) -> Result<Response, Refusal> {
+    let list = web.service.known().list;
+    match selection.format.as_str() {
+        "" | "csv" => {
+            file("list.csv".into(), "text/csv; charset=utf-8", move |out| export::write_inventory_csv(&list, out)).await
+        }
+        "xlsx" => file("list.xlsx".into(), XLSX, move |out| export::write_inventory_xlsx(&list, out)).await,
+        _ => Err(ServiceError::Invalid("the formats are csv and xlsx".into()).into()),
+    }
+}
+
+pub(super) fn upload_problem(status: StatusCode) -> String {
+    match status {
+        StatusCode::PAYLOAD_TOO_LARGE => {
+            format!("an upload is at most {} MiB; use `rollcall inventory import`", MAX_UPLOAD_BYTES >> 20)
+        }
+        _ => "the upload broke off; try again".into(),
+    }
+}
+
+pub(super) async fn import(
+    State(web): App,
+    Query(query): Query<Vec<(String, String)>>,
+    body: Result<Bytes, BytesRejection>,
+) -> Answer<Value> {
+    let (body, mut instructions) =
+        (body.map_err(|it| Refusal(it.status(), upload_problem(it.status())))?, Instructions::default());
+    query.iter().try_for_each(|(name, value)| instructions.set(name, value))?;
+    let list = instructions.read("the upload".into(), body.into()).await?;
+    let mut answer = json!(web.service.import(Arc::new(list.inventory), instructions.import, None).await?);
+    (answer["reading"], answer["warnings"]) = (json!(list.reading), json!(list.warnings));
+    Ok(Json(answer))
+}

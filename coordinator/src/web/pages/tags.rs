@@ -1,0 +1,110 @@
+//! An audit's tags with search and filters, and the page of one tag.
+
+use std::collections::BTreeSet;
+
+use axum::extract::{Path, Query};
+use maud::{Markup, html};
+
+use super::{PER_PAGE, Page, Visit, empty, heading, pager};
+use crate::report::{Order, Verdict};
+use crate::service::ServiceError;
+use crate::time::Timestamp;
+use crate::view::{self, TagTable, badge, link, span};
+use crate::web::selection::Selection;
+use crate::{gs1, offload};
+
+pub(crate) async fn search(visit: Visit, Query(selection): Query<Selection>) -> Page {
+    let report = match selection.report(&visit.service).await {
+        Err(ServiceError::NoAuditYet) => {
+            let advice = html! { "Tags show here with their verdicts. " a href="/" { "Run the first audit" } "." };
+            return Ok(visit.live_page(
+                "Tags",
+                html! { (heading("Tags", html! {})) section.card { (empty("No audit yet", advice)) } },
+            ));
+        }
+        report => report?,
+    };
+    let (filter, order, skipped) = (selection.filter()?, selection.order()?, selection.skipped(PER_PAGE));
+    let render = move || {
+        let ((total, tags), id) =
+            (report.page(&filter, order, skipped, PER_PAGE), report.run.as_ref().map_or(0, |run| run.id));
+        let download = |format| selection.link(&format!("/api/v1/audits/{id}/download"), ("format", format));
+        let everywhere = link("/tags", &[("audit", &selection.audit), ("q", &selection.q), ("verdict", "all")]);
+        let content = html! {
+            header.page {
+                div { h1 { "Tags" } p.muted { "In " a href={ "/audits/" (id) } { "audit " (id) } @if let Some(run) = &report.run { ", " (run.started.plain()) } } }
+                div.row { a.button #csv href=(download("csv")) { "Download CSV" } a.button href=(download("xlsx")) { "Download Excel" } }
+            }
+            (view::doubts(&report.summary))
+            section.card {
+                (filters(&visit, &selection))
+                @if total == 0 {
+                    (empty("No tag matches", html! { a href=(everywhere) { "Look among all tags, in every zone" } "." }))
+                } @else {
+                    (TagTable { tags: &tags, columns: report.columns(), now: Some(Timestamp::now()) })
+                    (pager(skipped, total, |page| selection.link("/tags", ("page", page))))
+                }
+            }
+        };
+        visit.page("Tags", content)
+    };
+    Ok(offload(render).await)
+}
+
+fn choice<'a>(label: &str, name: &str, chosen: &str, options: impl IntoIterator<Item = (&'a str, &'a str)>) -> Markup {
+    html! { label { (label) select name=(name) { @for (value, text) in options { option value=(value) selected[value == chosen] { (text) } } } } }
+}
+
+fn filters(visit: &Visit, selection: &Selection) -> Markup {
+    let zones: BTreeSet<_> = visit.readers.iter().filter_map(|reader| reader.zone.as_deref()).collect();
+    let verdicts = Verdict::ALL.map(Verdict::name).into_iter().zip(["Missing", "Unverified", "Unexpected", "Present"]);
+    let orders =
+        Order::ALL.map(Order::name).into_iter().zip(["Verdict", "Name", "Zone", "Last heard", "Longest missing"]);
+    html! {
+        form.row action="/tags" role="search" {
+            @if !selection.audit.is_empty() { input type="hidden" name="audit" value=(selection.audit); }
+            label.grow { "Search" input #q type="search" name="q" value=(selection.q) placeholder="Name, SKU or EPC"; }
+            (choice("Verdict", "verdict", &selection.verdict, [("", "All but present")].into_iter().chain(verdicts).chain([("all", "All")])))
+            @if !zones.is_empty() { (choice("Zone", "zone", &selection.zone, [("", "Every zone")].into_iter().chain(zones.iter().map(|&it| (it, it))))) }
+            @if !selection.reader.is_empty() { (choice("Reader", "reader", &selection.reader, [("", "Every reader"), (&selection.reader, &selection.reader)])) }
+            (choice("Sort by", "sort", &selection.sort, orders))
+            button.primary { "Show" }
+        }
+    }
+}
+
+pub(crate) async fn one(visit: Visit, Path(epc): Path<String>) -> Page {
+    let tag = visit.service.tag(gs1::read_epc(&epc, gs1::Hints::default()).map_err(ServiceError::Invalid)?).await?;
+    let columns: Vec<_> = tag.fields.iter().map(|field| field.0.clone()).collect();
+    let name =
+        tag.fields.get(view::name_column(&columns)).map(|field| field.1.as_str()).filter(|name| !name.is_empty());
+    let name = name.unwrap_or(if tag.listed { "Unnamed item" } else { "Unlisted tag" });
+    let when = |time: Timestamp| html! { (time.plain()) small { (span(Timestamp::now().since(time))) " ago" } };
+    let content = html! {
+        (heading(name, html! { @if let Some(verdict) = tag.verdict { (badge(verdict.name())) " in the latest audit" } @else { "Not in the latest audit" } }))
+        div.columns.even {
+            section.card { h2 { "Item" } dl {
+                dt { "EPC" } dd { code { (tag.epc) } }
+                @if let Some(identity) = gs1::identity(&tag.epc) { dt { "Identity" } dd { code { (identity) } } }
+                @for (column, value) in &tag.fields { dt { (column) } dd { (value) } }
+                dt { "Last heard" } dd { @if let Some(seen) = tag.last_seen { (when(seen)) } @else { "Never" } }
+                @if let Some(reader) = &tag.reader { dt { "By reader" } dd { (reader) small { (tag.zone.as_deref().unwrap_or("")) } } }
+                @if let Some(since) = tag.missing_since { dt { "Missing since" } dd { (when(since)) } }
+            } }
+            section.card {
+                h2 { "History" }
+                @if tag.changes.is_empty() { (empty("Not audited yet", html! { a href="/" { "Run an audit" } " to look for it." })) } @else {
+                    table {
+                        thead { tr { th { "From" } th { "Verdict" } th { "Last reader" } } }
+                        tbody { @for change in &tag.changes { tr {
+                            td { "Audit " (change.audit) small { (change.at.map(Timestamp::plain).unwrap_or_default()) } }
+                            td { (badge(change.verdict.name())) }
+                            td { (change.reader.as_deref().unwrap_or("None")) }
+                        } } }
+                    }
+                }
+            }
+        }
+    };
+    Ok(visit.live_page(name, content))
+}

@@ -1,0 +1,82 @@
+//! Which of an audit's tags a page, a download or an API call asks for.
+
+use std::sync::Arc;
+
+use serde::Deserialize;
+
+use crate::report::{Filter, Order, Report, Verdict};
+use crate::service::{Service, ServiceError};
+use crate::view::link;
+
+/// A query, in which an empty value is as none.
+#[derive(Debug, Clone, Default, Deserialize)]
+#[serde(default)]
+pub(super) struct Selection {
+    pub audit: String,
+    pub verdict: String,
+    pub zone: String,
+    pub reader: String,
+    pub q: String,
+    pub sort: String,
+    pub page: usize,
+    pub limit: usize,
+    pub format: String,
+}
+
+/// An audit's number, or `None` for the latest.
+pub(super) fn audit_id(text: &str) -> Result<Option<u64>, ServiceError> {
+    let invalid = |_| ServiceError::Invalid("an audit is named by its number, or `latest`".into());
+    Some(text).filter(|text| !matches!(*text, "" | "latest")).map(|text| text.parse().map_err(invalid)).transpose()
+}
+
+impl Selection {
+    pub fn filter(&self) -> Result<Filter, ServiceError> {
+        let mut filter = Filter::new(&match self.verdict.as_str() {
+            "all" => Verdict::ALL.to_vec(),
+            "" => Verdict::ALL[..3].to_vec(),
+            names => names.split(',').map(str::parse).collect::<Result<_, _>>().map_err(ServiceError::Invalid)?,
+        });
+        filter.zones.extend((!self.zone.is_empty()).then(|| self.zone.clone()));
+        filter.reader = (!self.reader.is_empty()).then(|| self.reader.clone());
+        filter.search_for(&self.q);
+        Ok(filter)
+    }
+
+    pub fn order(&self) -> Result<Order, ServiceError> {
+        let found = Order::ALL
+            .into_iter()
+            .find(|order| order.name() == self.sort)
+            .or(self.sort.is_empty().then_some(Order::Verdict));
+        found.ok_or_else(|| ServiceError::Invalid("sort by verdict, name, zone, last_seen or missing_since".into()))
+    }
+
+    pub async fn report(&self, service: &Arc<Service>) -> Result<Arc<Report>, ServiceError> {
+        let mut zones = service.hub.facility().readers().iter().map(|reader| reader.zone.as_deref());
+        if !self.zone.is_empty() && !zones.any(|zone| zone == Some(&self.zone)) {
+            return Err(ServiceError::Invalid("the facility has no such zone".into()));
+        }
+        service.verdicts(audit_id(&self.audit)?, self.filter()?.verdicts.contains(&Verdict::Present)).await
+    }
+
+    /// The tags before the page that is asked for.
+    pub fn skipped(&self, per_page: usize) -> usize {
+        self.page.saturating_sub(1).saturating_mul(per_page)
+    }
+
+    /// The same selection at `path`, with one more value.
+    pub fn link(&self, path: &str, extra: (&str, &str)) -> String {
+        let Self { audit, verdict, zone, reader, q, sort, .. } = self;
+        link(
+            path,
+            &[
+                ("audit", audit),
+                ("verdict", verdict),
+                ("zone", zone),
+                ("reader", reader),
+                ("q", q),
+                ("sort", sort),
+                extra,
+            ],
+        )
+    }
+}

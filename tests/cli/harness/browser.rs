@@ -1,0 +1,115 @@
+//! Headless Chromium, driven through WebDriver.
+
+use std::io::{BufRead, BufReader};
+use std::path::Path;
+use std::process::Command;
+
+use serde_json::{Value, json};
+
+use super::{Folder, Process, eventually};
+
+pub const TAB: &str = "\u{E004}";
+pub const ENTER: &str = "\u{E007}";
+
+pub struct Browser {
+    session: String,
+    http: ureq::Agent,
+    _driver: Process,
+    /// Its profile and its downloads.
+    pub folder: Folder,
+}
+
+impl Browser {
+    pub fn start() -> Self {
+        let (mut command, folder) = (Command::new("chromedriver"), Folder::new());
+        command.arg("--port=0");
+        let (driver, out) = Process::start_piped(command);
+        let mut lines = BufReader::new(out).lines().map_while(Result::ok);
+        let port = lines
+            .find_map(|line| Some(line.split_once("successfully on port ")?.1.trim_end_matches('.').to_owned()))
+            .unwrap();
+        std::thread::spawn(move || lines.for_each(drop));
+
+        let quiet = "--headless --disable-background-networking --disable-component-update --disable-sync --disable-quic \
+                     --no-first-run --no-proxy-server --disable-dev-shm-usage --window-size=1280,900";
+        let mut args: Vec<String> = quiet.split_whitespace().map(String::from).collect();
+        args.push(format!("--user-data-dir={}", folder.path().join("profile").display()));
+        args.extend((Command::new("id").arg("-u").output().unwrap().stdout == b"0\n").then(|| "--no-sandbox".into()));
+        let options = json!({"args": args, "prefs": {"download.default_directory": folder.path()}});
+        let wanted = json!({"acceptInsecureCerts": true, "goog:chromeOptions": options, "goog:loggingPrefs": {"browser": "ALL"}});
+        let http = ureq::Agent::config_builder().http_status_as_error(false).proxy(None).build().into();
+        let mut browser = Self { session: format!("http://127.0.0.1:{port}/session"), http, _driver: driver, folder };
+        let started = browser.post("", json!({"capabilities": {"alwaysMatch": wanted}}));
+        browser.session += &format!("/{}", started["sessionId"].as_str().unwrap_or_else(|| panic!("{started}")));
+        browser
+    }
+
+    fn post(&self, path: &str, body: Value) -> Value {
+        let mut response = self.http.post(format!("{}{path}", self.session)).send(body.to_string()).unwrap();
+        serde_json::from_str::<Value>(&response.body_mut().read_to_string().unwrap()).unwrap()["value"].take()
+    }
+
+    pub fn open(&self, url: &str) {
+        assert_eq!(self.post("/url", json!({"url": url})), Value::Null);
+    }
+
+    pub fn open_file(&self, path: &Path) {
+        self.open(&format!("file://{}", path.display()));
+    }
+
+    pub fn script(&self, script: &str) -> Value {
+        self.post("/execute/sync", json!({"script": script, "args": []}))
+    }
+
+    /// Waits for an element, and acts on it. A live page may replace it in between, and then this tries again.
+    #[track_caller]
+    fn act(&self, selector: &str, action: &str, body: Value) {
+        eventually(selector, || {
+            let found = self.post("/element", json!({"using": "css selector", "value": selector}));
+            let element = found.get("element-6066-11e4-a52e-4f735466cecf")?.as_str()?;
+            self.post(&format!("/element/{element}/{action}"), body.clone()).is_null().then_some(())
+        });
+    }
+
+    #[track_caller]
+    pub fn click(&self, selector: &str) {
+        self.act(selector, "click", json!({}));
+    }
+
+    #[track_caller]
+    pub fn type_into(&self, selector: &str, text: &str) {
+        self.act(selector, "value", json!({"text": text}));
+    }
+
+    pub fn press(&self, key: &str) {
+        let strokes = ["keyDown", "keyUp"].map(|stroke| json!({"type": stroke, "value": key}));
+        self.post("/actions", json!({"actions": [{"type": "key", "id": "keyboard", "actions": strokes}]}));
+    }
+
+    /// Waits until some element that matches has `text` in it.
+    #[track_caller]
+    pub fn sees(&self, selector: &str, text: &str) {
+        let script = format!(
+            "return [...document.querySelectorAll({})].some(it => it.textContent.includes({}))",
+            json!(selector),
+            json!(text)
+        );
+        eventually(&format!("{text:?} in {selector}"), || (self.script(&script) == true).then_some(()));
+    }
+
+    pub fn be_a_phone(&self) {
+        let screen = json!({"width": 375, "height": 700, "deviceScaleFactor": 1, "mobile": false});
+        self.post("/goog/cdp/execute", json!({"cmd": "Emulation.setDeviceMetricsOverride", "params": screen}));
+    }
+
+    #[track_caller]
+    pub fn assert_quiet_console(&self) {
+        assert_eq!(self.post("/se/log", json!({"type": "browser"})), json!([]));
+    }
+}
+
+impl Drop for Browser {
+    fn drop(&mut self) {
+        let _ = self.http.delete(&self.session).call();
+    }
+}
