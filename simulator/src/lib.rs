@@ -18,7 +18,9 @@
 //! # }
 //! ```
 
+mod baselines;
 mod cluster;
+pub mod compare;
 mod demo;
 mod scenario;
 mod site;

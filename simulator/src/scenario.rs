@@ -54,13 +54,13 @@ pub struct Scenario {
 impl Scenario {
     /// Spreads `tags` made-up tags over the floor of a grid of readers.
     pub fn on_grid(cols: u32, rows: u32, tags: usize, stock: &Stock) -> Result<Self, InputError> {
+        Self::spread(cols, rows, Self::made_up_list(tags)?, stock)
+    }
+
+    pub(crate) fn spread(cols: u32, rows: u32, inventory: Inventory, stock: &Stock) -> Result<Self, InputError> {
         let facility = Facility::grid(cols, rows)?;
         let (width, depth) = (f64::from(cols) * GRID_PITCH, f64::from(rows) * GRID_PITCH);
-        Self::stocked(facility, Self::made_up_list(tags)?, stock, |rng| Point {
-            x: rng.f64() * width,
-            y: rng.f64() * depth,
-            z: 0.0,
-        })
+        Self::stocked(facility, inventory, stock, |rng| Point { x: rng.f64() * width, y: rng.f64() * depth, z: 0.0 })
     }
 
     /// Places a list's tags at random within reach of a facility's readers.
@@ -79,6 +79,13 @@ impl Scenario {
     pub fn made_up_list(tags: usize) -> Result<Inventory, InputError> {
         check_size(tags)?;
         Ok(Inventory::from_epcs(serials(LISTED_PRODUCT).take(tags)))
+    }
+
+    /// A list of EPCs of 96 random bits, as the paper assumes.
+    pub(crate) fn random_list(tags: usize, seed: u64) -> Result<Inventory, InputError> {
+        check_size(tags)?;
+        let mut rng = Rng::with_seed(derive(seed, &[2]));
+        Ok(Inventory::from_epcs((0..tags).map_while(|_| Epc::from_bytes(&rng.u128(..).to_be_bytes()[4..]).ok())))
     }
 
     /// Builds the world.

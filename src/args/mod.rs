@@ -52,6 +52,8 @@ pub enum Command {
     Plan(Plan),
     /// Audit a simulated facility, through the same coordinator and agents as a deployment
     Simulate(Simulate),
+    /// Compare our protocols with the paper's baselines, or run the paper's studies
+    Compare(Compare),
     /// Write the settings, certificates and tokens for a new site
     Init(Init),
     /// Run the coordinator

@@ -3,7 +3,9 @@
 use std::path::PathBuf;
 
 use clap::Args;
+use clap::builder::PossibleValuesParser;
 use rollcall_coordinator::protocol::Protocol;
+use rollcall_simulator::compare::{Contender, Setting, Study};
 use serde::Serialize;
 
 use super::AuditOutput;
@@ -55,6 +57,58 @@ pub struct Simulate {
     #[command(flatten)]
     #[serde(skip)]
     pub output: AuditOutput,
+}
+
+#[derive(Debug, Args, Serialize)]
+#[command(allow_negative_numbers = true)]
+pub struct Compare {
+    /// How many tags are listed
+    #[arg(long, value_name = "N,..", value_delimiter = ',', default_value = "10000", value_parser = count, conflicts_with = "studies")]
+    #[serde(skip)]
+    pub tags: Vec<usize>,
+    /// The share of them that is gone
+    #[arg(long, value_name = "Q,..", value_delimiter = ',', default_value = "0.1", value_parser = rate, conflicts_with = "studies")]
+    #[serde(skip)]
+    pub missing_rate: Vec<f64>,
+    /// The protocols to run [default: all]
+    #[arg(long, value_name = "NAME,..", value_delimiter = ',', value_parser = named::<Contender>(Contender::all().map(Contender::name)))]
+    #[serde(skip)]
+    pub protocol: Vec<Contender>,
+    /// How many seeds to run of each setting. The paper ran 500
+    #[arg(long, value_name = "K", default_value = "20", value_parser = clap::value_parser!(u32).range(1..=100_000))]
+    #[serde(skip)]
+    pub runs: u32,
+    /// Run these studies, in place of --tags and --missing-rate
+    #[arg(long, value_name = "NAME,..", value_delimiter = ',', group = "studies")]
+    #[arg(value_parser = PossibleValuesParser::new(Study::all(Setting::default()).iter().map(|study| study.name)))]
+    #[serde(skip)]
+    pub study: Vec<String>,
+    /// Run every study
+    #[arg(long, group = "studies")]
+    #[serde(skip)]
+    pub all_studies: bool,
+    /// Tags that are there but not listed, as a share of the listed ones
+    #[arg(long, value_name = "F", default_value = "0", value_parser = rate)]
+    #[serde(skip)]
+    pub unlisted: f64,
+    /// ISMTI's first estimate of the missing rate [default: the true rate, as in the paper]
+    #[arg(long, value_name = "Q", value_parser = rate)]
+    #[serde(skip)]
+    pub assume_missing_rate: Option<f64>,
+    #[command(flatten)]
+    #[serde(flatten)]
+    channel: ChannelFlags,
+    #[command(flatten)]
+    #[serde(skip)]
+    pub output: super::Output,
+    /// Also write a page with the charts and the figures
+    #[arg(long, value_name = "FILE.html")]
+    #[serde(skip)]
+    pub report: Option<PathBuf>,
+    /// Also write each chart into this folder, as SVG
+    #[arg(long, value_name = "DIR")]
+    #[serde(skip)]
+    pub charts: Option<PathBuf>,
 }
 
 /// What a simulation audits.

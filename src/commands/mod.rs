@@ -3,6 +3,7 @@
 mod agent;
 mod audit;
 mod backup;
+mod compare;
 mod demo;
 mod events;
 mod init;
@@ -30,6 +31,7 @@ pub async fn run(command: Command, settings: Settings) -> Result<Ending, Failure
         Command::Plan(args) => plan::run(&args)?,
         Command::Probe(args) => probe::run(&args, &settings).await?,
         Command::Demo(_) => demo::run(&settings).await?,
+        Command::Compare(args) => compare::run(&args, &settings).await?,
         Command::Init(args) => init::run(&args)?,
         Command::Serve(_) => serve::run(&settings).await?,
         Command::Agent(args) => agent::run(&args, &settings).await?,

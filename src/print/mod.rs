@@ -2,6 +2,7 @@
 
 mod audit;
 mod changes;
+mod compare;
 mod inventory;
 mod lists;
 mod plan;
@@ -19,6 +20,7 @@ use crate::args::Format;
 use crate::failure::Failure;
 pub use audit::audit;
 pub use changes::{differences, event};
+pub use compare::comparison;
 pub use inventory::{checked, imported, inventory};
 pub use lists::{audit_state, audits, readers, tag, tokens};
 pub use plan::plan;

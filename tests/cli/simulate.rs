@@ -123,3 +123,31 @@ fn a_closed_pipe_ends_the_command_quietly() {
         assert_eq!(Ran::new(line, child.wait_with_output().unwrap()).exits(0).stderr, "");
     }
 }
+
+#[test]
+fn compare_gives_the_same_figures_for_the_same_seed_and_charts_every_study() {
+    let (folder, line) = (Folder::new(), "compare --tags 300,600 --missing-rate 0.2 --runs 4 --format json");
+    let rows = folder.run(line).exits(0).json();
+
+    assert!(folder.run(line).json() == rows && folder.run(&format!("{line} --seed 1")).json() != rows);
+    assert_eq!(
+        (rows.as_array().unwrap().len(), &rows[7]["protocol"], &rows[7]["wrong"]),
+        (26, &json!("cr-mti"), &json!(0.0))
+    );
+    assert!(rows[7]["air_ms"].as_f64() > rows[7]["payload_ms"].as_f64() && rows[7]["air_ms_ci"].as_f64() > Some(0.0));
+
+    let csv = folder
+        .run("compare --all-studies --protocol ssmti,ismti --runs 1 --format csv --report all.html --charts svg")
+        .exits(0)
+        .stdout;
+    assert!(csv.starts_with("protocol,tags,missing_rate,") && csv.contains(",nearly-all-missing\n"));
+    assert_eq!(
+        (
+            folder.read("all.html").matches("<svg").count(),
+            std::fs::read_dir(folder.path().join("svg")).unwrap().count()
+        ),
+        (16, 16)
+    );
+    assert!(!folder.read("all.html").contains("NaN"));
+    folder.run("compare --study capture --protocol cls").exits(2);
+}

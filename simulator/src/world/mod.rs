@@ -24,7 +24,7 @@ use fields::Fields;
 pub use llrp::{LlrpOptions, LlrpReader};
 pub use radio::WorldRadio;
 pub use service::serve_world;
-use slots::Luck;
+pub(crate) use slots::{IdSlots, Luck, StringSlots};
 use tags::Tags;
 
 /// How the air behaves. The default is the paper's ideal channel.

@@ -9,7 +9,7 @@ use super::Channel;
 
 /// The fate of each reply in one round. It is a hash of slot and tag, so the order of events cannot change it.
 #[derive(Clone, Copy)]
-pub(super) struct Luck {
+pub(crate) struct Luck {
     seed: u64,
     /// Chances, as fractions of 2³².
     loss: u64,
@@ -37,7 +37,7 @@ impl Luck {
 }
 
 /// Slots in which strings are ORed.
-pub(super) struct StringSlots {
+pub(crate) struct StringSlots {
     width: u32,
     luck: Luck,
     bits: BitVec,
@@ -86,7 +86,7 @@ struct IdSlot {
 }
 
 /// Slots that are empty, hold a collision or deliver one EPC.
-pub(super) struct IdSlots {
+pub(crate) struct IdSlots {
     luck: Luck,
     slots: Vec<IdSlot>,
 }

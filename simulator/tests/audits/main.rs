@@ -1,6 +1,7 @@
 //! Whole audits of simulated worlds. Every test is seeded, and asserts computed air time rather than wall time.
 
 mod air_time;
+mod compare;
 mod dirty;
 mod exactness;
 mod faults;

@@ -1,0 +1,56 @@
+//! The baselines in which several tags share a slot, each with a bit of its own.
+
+use rollcall_common::hash::Digest;
+
+use super::air::{Air, Code};
+use super::{Frame, Reader, ranks};
+
+const SKIPPED: u8 = 0;
+const SINGLE: u8 = 1;
+const SHARED: u8 = 2;
+
+/// Which slots have one tag, and which have several that a second hash below `width` tells apart.
+fn classify(reader: &Reader, frame: Frame, width: u32) -> Vec<u8> {
+    let code = |(count, apart)| match count {
+        1 => SINGLE,
+        2.. if apart => SHARED,
+        _ => SKIPPED,
+    };
+    reader.reconcile(frame, |_| width).into_iter().map(code).collect()
+}
+
+/// How many slots have `code`, and a tag's bit if it is in one of them and each has `width`.
+fn bits(vector: &[u8], frame: Frame, code: u8, width: u32) -> (u32, impl Fn(Digest) -> Option<u32>) {
+    let ranks = ranks(vector, |it| u32::from(it == code));
+    (ranks[vector.len()], move |tag| {
+        Some(frame.slot(tag))
+            .filter(|&slot| vector[slot] == code)
+            .map(|slot| ranks[slot] * width + frame.rehash(tag, width))
+    })
+}
+
+/// Single tags reply in strings of `singles_width`, and each shared slot gets a string of `width`.
+fn round(air: &mut Air, reader: &mut Reader, load: f64, code: Code, singles_width: u8, width: u8) {
+    let frame = reader.frame(load);
+    let vector = classify(reader, frame, width.into());
+    let sent = air.send(code, &vector);
+    let ((singles, single), (shared, sharing)) =
+        (bits(&vector, frame, SINGLE, 1), bits(&vector, frame, SHARED, width.into()));
+    let heard_singles =
+        air.listen(singles.div_ceil(singles_width.into()), singles_width, bits(&sent, frame, SINGLE, 1).1);
+    let heard_shared = air.listen(shared, width, bits(&sent, frame, SHARED, width.into()).1);
+    air.silence(|tag| sent[frame.slot(tag)] != SKIPPED);
+    reader.settle(|tag| {
+        single(tag).map(|bit| heard_singles.get(bit)).or_else(|| sharing(tag).map(|bit| heard_shared.get(bit)))
+    });
+}
+
+/// Tags reply in pairs: two single ones, or two that share a slot and differ in one more hashed bit.
+pub(super) fn pcmti(air: &mut Air, reader: &mut Reader) {
+    round(air, reader, 1.0 / 0.8735, Code::TwoBits, 2, 2);
+}
+
+/// A crowded slot whose tags all rehash to different bits of 34 is verified in one string.
+pub(super) fn cr_mti(air: &mut Air, reader: &mut Reader) {
+    round(air, reader, 15.0, Code::Prefix, 1, 34);
+}

@@ -1,0 +1,105 @@
+//! A line chart as SVG that needs no style sheet. Each line is named at its end, so none is known by color alone.
+
+use maud::{Markup, html};
+use rollcall_coordinator::view::grouped;
+
+use super::Estimate;
+
+const SIZE: (f64, f64) = (640.0, 380.0);
+const LEFT: f64 = 70.0;
+const RIGHT: f64 = 500.0;
+const TOP: f64 = 40.0;
+const BOTTOM: f64 = 332.0;
+const LABEL_HEIGHT: f64 = 14.0;
+const COLORS: [&str; 13] = [
+    "#c2262e", "#2251cc", "#0b7f6f", "#a85f00", "#8347c4", "#4d7c0f", "#b03a83", "#0e7490", "#57606e", "#7c4a21",
+    "#3f3d99", "#857000", "#16202e",
+];
+
+pub(super) struct Line {
+    pub name: String,
+    /// By ascending x.
+    pub points: Vec<(f64, Estimate)>,
+}
+
+/// Round values that span `low..=high`.
+fn ticks(low: f64, high: f64) -> Vec<f64> {
+    let span = if high > low { high - low } else { high.abs().max(1.0) };
+    let decade = 10f64.powf((span / 6.0).log10().floor());
+    let step =
+        [1.0, 2.0, 5.0].into_iter().map(|it| it * decade).find(|step| span / step <= 6.01).unwrap_or(10.0 * decade);
+    let (first, last) = ((low / step + 1e-6).floor() as i64, (high / step - 1e-6).ceil() as i64);
+    (first..=last.max(first + 1)).map(|it| it as f64 * step).collect()
+}
+
+/// A number with as many digits as its size calls for.
+pub(super) fn figure(value: f64) -> String {
+    if value >= 100.0 {
+        grouped(value.round() as u64)
+    } else {
+        format!("{value:.3}").trim_end_matches('0').trim_end_matches('.').into()
+    }
+}
+
+pub(super) fn chart(title: &str, x_label: &str, lines: &[Line]) -> Markup {
+    let bounds = |value: fn(&(f64, Estimate)) -> f64| {
+        lines
+            .iter()
+            .flat_map(|line| &line.points)
+            .map(value)
+            .fold((f64::MAX, 0.0), |(low, high): (f64, f64), it| (low.min(it), high.max(it)))
+    };
+    let ((west, east), (least, most)) = (bounds(|point| point.0), bounds(|point| point.1.mean));
+    let logarithmic = least > 0.0 && most > 20.0 * least;
+    let decades =
+        || (least.log10().floor() as i32..=most.log10().ceil() as i32).map(|power| 10f64.powi(power)).collect();
+    let (across, up) = (ticks(west.min(east), east), if logarithmic { decades() } else { ticks(0.0, most) });
+    let share = |value: f64, ticks: &[f64], warp: fn(f64) -> f64| {
+        let (first, last) = (warp(ticks[0]), warp(ticks[ticks.len() - 1]));
+        ((warp(value.max(ticks[0])) - first) / (last - first)).min(1.0)
+    };
+    let x = |value| (LEFT + (RIGHT - LEFT) * share(value, &across, |it| it)).round();
+    let y = |value| {
+        ((BOTTOM - (BOTTOM - TOP) * share(value, &up, if logarithmic { f64::log10 } else { |it| it })) * 10.0).round()
+            / 10.0
+    };
+
+    let mut ends: Vec<_> = lines
+        .iter()
+        .enumerate()
+        .filter_map(|(at, line)| Some((at, *line.points.last()?)))
+        .map(|(at, end)| (at, x(end.0), y(end.1.mean), 0.0))
+        .collect();
+    ends.sort_by(|a, b| a.2.total_cmp(&b.2));
+    // Labels are pushed down until they clear each other, and then back up if they run off the bottom.
+    ends.iter_mut().fold(0.0, |free: f64, end| (end.3 = end.2.max(free), end.3 + LABEL_HEIGHT).1);
+    ends.iter_mut()
+        .rev()
+        .fold(BOTTOM + LABEL_HEIGHT, |free: f64, end| (end.3 = end.3.min(free), end.3 - LABEL_HEIGHT).1);
+    let color = |at: usize| COLORS[(lines.len() - 1 - at) % COLORS.len()];
+    html! {
+        svg xmlns="http://www.w3.org/2000/svg" viewBox={ "0 0 " (SIZE.0) " " (SIZE.1) } role="img" aria-label={ (title) ", by " (x_label) }
+            font-family="Inter, system-ui, sans-serif" font-size="12" fill="#586475" {
+            rect width="100%" height="100%" rx="8" fill="#fff" {}
+            text x="12" y="22" font-size="13" font-weight="600" fill="#16202e" { (title) @if logarithmic { ", log scale" } }
+            @for &tick in &up {
+                path d={ "M" (LEFT) " " (y(tick)) "H" (RIGHT) } stroke="#dde2ea" {}
+                text x=(LEFT - 6.0) y=(y(tick) + 4.0) text-anchor="end" { (figure(tick)) }
+            }
+            @for &tick in &across { text x=(x(tick)) y=(BOTTOM + 18.0) text-anchor="middle" { (figure(tick)) } }
+            text x=((LEFT + RIGHT) / 2.0) y=(BOTTOM + 38.0) text-anchor="middle" { (x_label) }
+            @for (at, line) in lines.iter().enumerate() {
+                @let bar = |&(at, it): &(f64, Estimate)| it.margin.map(|margin| format!("M{} {}V{}", x(at), y(it.mean - margin), y(it.mean + margin)));
+                g stroke=(color(at)) fill=(color(at)) {
+                    polyline points=(line.points.iter().map(|(at, it)| format!("{},{} ", x(*at), y(it.mean))).collect::<String>()) fill="none" stroke-width="1.6" {}
+                    path d=(line.points.iter().filter_map(bar).collect::<String>()) {}
+                    @for (at, it) in &line.points { circle cx=(x(*at)) cy=(y(it.mean)) r="2" {} }
+                }
+            }
+            @for &(at, end_x, end_y, label_y) in &ends {
+                path d={ "M" (end_x + 4.0) " " (end_y) "L" (RIGHT + 18.0) " " (label_y) } stroke=(color(at)) stroke-dasharray="2 2" stroke-width=".8" {}
+                text x=(RIGHT + 22.0) y=(label_y + 4.0) fill=(color(at)) font-weight="600" { (lines[at].name) }
+            }
+        }
+    }
+}

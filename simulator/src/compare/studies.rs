@@ -1,0 +1,188 @@
+//! The named studies: one for each of the paper's figures, and two of our own.
+
+use rollcall_coordinator::protocol::Protocol::{self, Auto, Inventory, Ismti, Sieve, Ssmti};
+
+use super::Metric::{self, *};
+use super::{Contender, Setting};
+
+/// What runs along the bottom of a study's charts: its label, its value in a setting, and how to set it.
+#[derive(Clone, Copy)]
+pub(super) struct Axis(pub &'static str, pub fn(&Setting) -> f64, fn(&mut Setting, f64));
+
+const TAGS: Axis = Axis("Listed tags", |it| it.tags as f64, |it, x| it.tags = x as usize);
+const RATE: Axis = Axis("Missing rate", |it| it.missing_rate, |it, x| it.missing_rate = x);
+const LENGTH: Axis = Axis("String length (bits)", |it| it.string_length.into(), |it, x| it.string_length = x as u8);
+const LOAD: Axis = Axis("Load (tags for each element)", |it| it.load.unwrap_or(0.0), |it, x| it.load = Some(x));
+const LOSS: Axis = Axis("Chance of losing a reply", |it| it.loss, |it, x| it.loss = x);
+const CAPTURE: Axis = Axis("Chance of capture", |it| it.capture, |it, x| it.capture = x);
+const UNLISTED: Axis = Axis("Unlisted tags for each listed one", |it| it.unlisted, |it, x| it.unlisted = x);
+/// Large floors vary little from run to run, and take long.
+const READERS: Axis = Axis(
+    "Readers, with 2,500 tags for each",
+    |it| it.readers.into(),
+    |it, x| {
+        (it.readers, it.tags, it.missing_rate) = (x as u32, 2500 * x as usize, 0.02);
+        it.runs = if x > 10.0 { it.runs.min(3) } else { it.runs };
+    },
+);
+
+/// Some settings to compare, and how to chart them.
+#[derive(Clone)]
+pub struct Study {
+    /// The name in commands and results.
+    pub name: &'static str,
+    /// What it shows.
+    pub title: &'static str,
+    /// Each line's settings in turn.
+    pub settings: Vec<Setting>,
+    pub(super) axis: Axis,
+    pub(super) metrics: &'static [Metric],
+}
+
+fn steps(first: u32, last: u32, step: usize, scale: f64) -> Vec<f64> {
+    (first..=last).step_by(step).map(|it| f64::from(it) / scale).collect()
+}
+
+impl Study {
+    /// Every named study, each a variation on `base`.
+    pub fn all(base: Setting) -> Vec<Self> {
+        let with = |protocol| Setting { protocol, ..base };
+        let ours = |protocols: &[Protocol]| protocols.iter().map(|&it| with(Contender::Ours(it))).collect::<Vec<_>>();
+        let at_rates = |lines: Vec<Setting>, rates: &[f64]| {
+            lines
+                .into_iter()
+                .flat_map(|line| rates.iter().map(move |&missing_rate| Setting { missing_rate, ..line }))
+                .collect::<Vec<_>>()
+        };
+        let (everyone, five) =
+            (Contender::all().map(with).collect::<Vec<_>>(), ours(&[Inventory, Ismti, Ssmti, Sieve, Auto]));
+        let (dirty, chances) = (at_rates(ours(&[Ismti, Ssmti, Auto]), &[0.1, 0.9]), steps(0, 10, 2, 100.0));
+        let estimates = [None, Some(0.5)]
+            .map(|assumed_missing_rate| Setting { assumed_missing_rate, ..with(Contender::Ours(Ismti)) });
+        let ismti_loads = [0.5, 0.75, 1.0, 1.25, 1.5, 2.0, 3.0, 4.0, 6.0, 8.0, 10.0, 12.0, 16.0];
+        let study = |name, title, lines: &[Setting], axis: Axis, values: &[f64], metrics| {
+            let point = |mut line: Setting, x: f64| (axis.2(&mut line, x), line).1;
+            let settings = lines.iter().flat_map(|&line| values.iter().map(move |&x| point(line, x))).collect();
+            Self { name, title, settings, axis, metrics }
+        };
+        vec![
+            study(
+                "string-length",
+                "String length (the paper's figure 5)",
+                &ours(&[Ismti, Ssmti]),
+                LENGTH,
+                &steps(8, 96, 8, 1.0),
+                &[PayloadMs][..],
+            ),
+            study(
+                "ssmti-load",
+                "SSMTI's load (figure 5)",
+                &ours(&[Ssmti]),
+                LOAD,
+                &steps(50, 300, 25, 100.0),
+                &[PayloadMs],
+            ),
+            study(
+                "ismti-load",
+                "ISMTI's load at several missing rates (figure 5)",
+                &at_rates(ours(&[Ismti]), &[0.1, 0.5, 0.7, 0.9]),
+                LOAD,
+                &ismti_loads,
+                &[PayloadMs],
+            ),
+            study(
+                "tags",
+                "From 1,000 to 10,000 tags (figure 6)",
+                &everyone,
+                TAGS,
+                &steps(1000, 10_000, 1000, 1.0),
+                &[PayloadMs, ReaderBits, TagBits, Slots],
+            ),
+            study(
+                "missing-rate",
+                "Missing rates from 0.1 to 0.95 (figure 7)",
+                &everyone,
+                RATE,
+                &[steps(1, 9, 1, 10.0), vec![0.95]].concat(),
+                &[PayloadMs],
+            ),
+            study(
+                "nearly-all-missing",
+                "Missing rates from 0.994 to 0.999 (figure 7)",
+                &everyone,
+                RATE,
+                &steps(994, 999, 1, 1000.0),
+                &[PayloadMs, AirMs],
+            ),
+            study(
+                "estimate",
+                "ISMTI with an estimated and a given rate (figure 8)",
+                &estimates,
+                RATE,
+                &steps(0, 9, 1, 10.0),
+                &[PayloadMs],
+            ),
+            study("detection-error", "Detection error (figure 9)", &dirty, LOSS, &chances, &[Wrong]),
+            study("capture", "Capture (figure 9)", &dirty, CAPTURE, &chances, &[Wrong]),
+            study(
+                "readers",
+                "Readers and tags growing together",
+                &five,
+                READERS,
+                &[1.0, 4.0, 16.0, 36.0, 64.0, 100.0],
+                &[AirMs],
+            ),
+            study(
+                "unlisted",
+                "Unlisted tags",
+                &five,
+                UNLISTED,
+                &[0.0, 0.01, 0.05, 0.1, 0.25, 0.5, 1.0],
+                &[AirMs, Wrong],
+            ),
+        ]
+    }
+
+    /// Each of `protocols` with each number of `tags` and each of `rates`.
+    pub fn of(base: Setting, protocols: &[Contender], tags: &[usize], rates: &[f64]) -> Self {
+        let situations =
+            tags.iter().flat_map(|&tags| rates.iter().map(move |&missing_rate| Setting { tags, missing_rate, ..base }));
+        let settings =
+            situations.flat_map(|it| protocols.iter().map(move |&protocol| Setting { protocol, ..it })).collect();
+        let axis = if rates.len() > tags.len() { RATE } else { TAGS };
+        Self {
+            name: "comparison",
+            title: "Comparison",
+            settings,
+            axis,
+            metrics: &[AirMs, PayloadMs, ReaderBits, TagBits, Slots, Wrong],
+        }
+    }
+
+    /// The value that the study varies, in one of its settings.
+    pub fn x(&self, setting: &Setting) -> f64 {
+        self.axis.1(setting)
+    }
+
+    /// The name of that value.
+    pub fn x_label(&self) -> &'static str {
+        self.axis.0
+    }
+
+    /// The name of the line that a setting is on: its protocol, and whatever else tells the lines apart.
+    pub fn line(&self, setting: &Setting) -> String {
+        let peers =
+            || self.settings.iter().filter(|it| it.protocol == setting.protocol && self.x(it) == self.x(setting));
+        let mut name = setting.protocol.name().to_owned();
+        if peers().any(|it| it.tags != setting.tags) {
+            name += &format!(", {} tags", setting.tags);
+        }
+        if peers().any(|it| it.missing_rate != setting.missing_rate) {
+            name += &format!(", rate {}", setting.missing_rate);
+        }
+        if peers().any(|it| it.assumed_missing_rate != setting.assumed_missing_rate) {
+            name += if setting.assumed_missing_rate.is_some() { ", estimating" } else { ", told" };
+        }
+        name
+    }
+}

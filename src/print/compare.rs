@@ -1,0 +1,63 @@
+//! A comparison of protocols.
+
+use std::io::{self, Write};
+
+use rollcall_simulator::compare::{Estimate, Metric, Row, Study};
+use serde_json::{Map, Value, json};
+
+use super::table::Table;
+use super::{either, grouped, to_stdout};
+use crate::args::Format;
+use crate::failure::Failure;
+
+const SHOWN: [Metric; 6] =
+    [Metric::AirMs, Metric::PayloadMs, Metric::ReaderBits, Metric::TagBits, Metric::Slots, Metric::Wrong];
+
+pub fn comparison(results: &[(&Study, &[Row])], format: Format) -> Result<(), Failure> {
+    if format == Format::Table {
+        return to_stdout(|out| {
+            results.iter().try_for_each(|(study, rows)| table(out, study, rows))?;
+            writeln!(
+                out,
+                "Means ± their 95% intervals, from simulated air. Payload leaves out command headers, as the paper does."
+            )
+        });
+    }
+    let flat = |study: &Study, row: &Row| -> Map<_, _> {
+        json!(row).as_object().cloned().into_iter().flatten().chain([("study".into(), study.name.into())]).collect()
+    };
+    let rows: Vec<_> = results.iter().flat_map(|(study, rows)| rows.iter().map(|row| flat(study, row))).collect();
+    let mut table = Table::new(rows.iter().take(1).flat_map(Map::keys).map(String::as_str));
+    let cell = |value: &Value| {
+        value.as_str().map(String::from).or(value.as_number().map(ToString::to_string)).unwrap_or_default()
+    };
+    rows.iter().for_each(|row| table.row(row.values().map(cell)));
+    either(format, &rows, &table)
+}
+
+fn table(out: &mut dyn Write, study: &Study, rows: &[Row]) -> io::Result<()> {
+    let varied = Some(study.x_label()).filter(|label| !["Listed tags", "Missing rate"].contains(label));
+    let about =
+        ["protocol", "tags", "missing"].into_iter().chain(varied.and_then(|label| label.split([',', '(']).next()));
+    let mut table = Table::new(about.chain(["runs"]).chain(SHOWN.map(Metric::name)));
+    for row @ Row { setting, .. } in rows {
+        let name = study
+            .line(setting)
+            .split(", ")
+            .filter(|part| !part.contains(char::is_numeric))
+            .collect::<Vec<_>>()
+            .join(", ");
+        let about = [name, grouped(setting.tags as u64), setting.missing_rate.to_string()].into_iter();
+        let about = about.chain(varied.map(|_| study.x(setting).to_string())).chain([setting.runs.to_string()]);
+        table.row(about.chain(SHOWN.map(|metric| estimate(row.get(metric)))));
+    }
+    writeln!(out, "{}", study.title)?;
+    table.write(out)?;
+    writeln!(out)
+}
+
+fn estimate(Estimate { mean, margin }: Estimate) -> String {
+    let figure =
+        |value: f64| if mean >= 100.0 || mean == 0.0 { grouped(value.round() as u64) } else { format!("{value:.2}") };
+    figure(mean) + &margin.filter(|_| mean > 0.0).map(|margin| format!(" ± {}", figure(margin))).unwrap_or_default()
+}
