@@ -10,6 +10,7 @@ use rollcall_proto::v1::agents_client::AgentsClient;
 use rollcall_proto::v1::{FromAgent, ToAgent};
 use rollcall_proto::{MAX_MESSAGE_BYTES, transport};
 use tokio::sync::mpsc::UnboundedReceiver;
+use tokio::sync::watch;
 use tokio_stream::wrappers::UnboundedReceiverStream;
 use tokio_stream::{Stream, StreamExt};
 use tokio_util::sync::CancellationToken;
@@ -80,13 +81,21 @@ pub struct Agent {
     pub(crate) instance: u64,
     pub(crate) patience: Duration,
     jitter: fastrand::Rng,
+    linked: watch::Sender<bool>,
 }
 
 impl Agent {
     /// An agent that claims `reader` and drives `radio`.
     pub fn new(reader: &str, radio: Arc<dyn Radio>) -> Self {
         let (instance, jitter) = (fastrand::u64(..), fastrand::Rng::new());
-        Self { reader: reader.into(), radio, instance, patience: Duration::from_secs(5), jitter }
+        Self {
+            reader: reader.into(),
+            radio,
+            instance,
+            patience: Duration::from_secs(5),
+            jitter,
+            linked: watch::Sender::new(false),
+        }
     }
 
     /// How long the radio or the coordinator may take over a simple request. An idle radio is checked twice in that
@@ -100,6 +109,11 @@ impl Agent {
         Self { jitter: fastrand::Rng::with_seed(seed), ..self }
     }
 
+    /// Follows whether the coordinator has this agent.
+    pub fn linked(&self) -> watch::Receiver<bool> {
+        self.linked.subscribe()
+    }
+
     /// Serves the coordinator until `stop`, reconnecting as often as it takes. Only a refusal is an error.
     pub async fn run(mut self, coordinator: impl Dial, stop: CancellationToken) -> Result<(), LinkError> {
         // The span has the highest level so that every line names its reader, whatever the filter.
@@ -110,10 +124,12 @@ impl Agent {
                 let ended = match Session::open(&self, &coordinator, &stop).await {
                     Ok(session) => {
                         (pause, last_cause) = (FIRST_RETRY, None);
+                        self.linked.send_replace(true);
                         session.serve(&stop).await
                     }
                     Err(error) => error,
                 };
+                self.linked.send_replace(false);
                 match ended {
                     _ if stop.is_cancelled() => return Ok(()),
                     LinkError::Refused(_) => return Err(ended),

@@ -213,3 +213,14 @@ pub struct Events {
     #[serde(flatten)]
     pub query: Query,
 }
+
+#[derive(Debug, Args, Serialize)]
+pub struct Health {
+    /// Check the agent that was given this --heartbeat, in place of a server
+    #[arg(long, value_name = "FILE")]
+    #[serde(skip)]
+    pub heartbeat: Option<PathBuf>,
+    #[command(flatten)]
+    #[serde(flatten)]
+    link: Link,
+}

@@ -83,6 +83,18 @@ pub enum Command {
     Backup(Backup),
     /// Make a backup the store of an empty data folder
     Restore(Restore),
+    /// Exit 0 if a coordinator or a world answers, or if an agent is linked
+    Health(Health),
+    /// Print completions for a shell
+    Completions {
+        #[serde(skip)]
+        shell: clap_complete::Shell,
+    },
+    /// Write a man page for each command into a folder
+    ManPages {
+        #[serde(skip)]
+        dir: PathBuf,
+    },
 }
 
 impl Command {

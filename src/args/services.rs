@@ -101,6 +101,10 @@ pub struct Agent {
     #[command(flatten)]
     #[serde(flatten)]
     link: Link,
+    /// Keep this file fresh while every reader is linked to the coordinator, for `rollcall health`
+    #[arg(long, value_name = "FILE")]
+    #[serde(skip)]
+    pub heartbeat: Option<PathBuf>,
     /// Stop when standard input closes
     #[arg(long, hide = true)]
     #[serde(skip)]

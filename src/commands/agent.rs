@@ -22,6 +22,9 @@ pub async fn run(args: &args::Agent, settings: &Settings) -> Result<(), Failure>
     if args.until_stdin_closes {
         signals::stop_with_stdin(stop.clone());
     }
+    if let Some(file) = args.heartbeat.clone() {
+        tokio::spawn(super::health::beat(file, agents.iter().map(Agent::linked).collect()));
+    }
     let mut running: JoinSet<_> =
         agents.into_iter().map(|agent| agent.run(coordinator.clone(), stop.clone())).collect();
     while let Some(ended) = running.join_next().await {

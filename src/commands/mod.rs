@@ -6,8 +6,10 @@ mod backup;
 mod compare;
 mod demo;
 mod events;
+mod health;
 mod init;
 mod inventory;
+mod manual;
 mod plan;
 mod probe;
 mod serve;
@@ -32,6 +34,9 @@ pub async fn run(command: Command, settings: Settings) -> Result<Ending, Failure
         Command::Probe(args) => probe::run(&args, &settings).await?,
         Command::Demo(_) => demo::run(&settings).await?,
         Command::Compare(args) => compare::run(&args, &settings).await?,
+        Command::Health(args) => health::run(&args, &settings).await?,
+        Command::Completions { shell } => manual::completions(shell)?,
+        Command::ManPages { dir } => manual::man_pages(&dir)?,
         Command::Init(args) => init::run(&args)?,
         Command::Serve(_) => serve::run(&settings).await?,
         Command::Agent(args) => agent::run(&args, &settings).await?,

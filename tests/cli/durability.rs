@@ -7,6 +7,8 @@ use std::time::{Duration, Instant};
 use rollcall_proto::transport::{Credentials, dial};
 use rollcall_proto::v1::{self, coordinator_client::CoordinatorClient};
 
+use serde_json::Value;
+
 use crate::harness::{Cluster, Folder, Process, Ran, epcs};
 
 const STORE: &str = "rollcall-data/rollcall.db";
@@ -164,4 +166,41 @@ async fn an_import_that_breaks_off_or_is_too_large_changes_nothing() {
         assert!(tokio::time::timeout(Duration::from_secs(60), import).await.unwrap().is_err());
     }
     assert_eq!(epcs(&cluster.json("inventory export")).len(), 4);
+}
+
+/// `tests/stores/` has a small backup of each released format. None is ever made again: later releases must read it.
+#[test]
+fn a_store_of_format_1_opens_whole_and_goes_on() {
+    let folder = Folder::with_pair();
+    folder.write("old.db", include_bytes!("../stores/format-1.db")).run("restore old.db").exits(0);
+    let mut cluster = Cluster::coordinator_only(
+        folder,
+        "ROLLCALL_LEASE=2s ROLLCALL_RETENTION=1000y ROLLCALL_EVENTS_RETENTION=1000y ROLLCALL_EVENTS_OFFLINE_AFTER=1d",
+    );
+    let answers: Value = serde_json::from_str(include_str!("../stores/format-1.json")).unwrap();
+    for (line, then) in answers.as_object().unwrap() {
+        let printed = cluster.run(&format!("{line} --format json")).stdout;
+        let now: Value =
+            serde_json::Deserializer::from_str(&printed).into_iter::<Value>().map(Result::unwrap).collect();
+        assert!(holds(&now, then), "{line} gave {now:#}");
+    }
+    cluster.start_world("");
+    cluster.start_agents();
+    assert_eq!(cluster.json("audit run")["id"], 5);
+    // It remembers what it had told: 000A was missing and b offline, and 000D is no news.
+    let told = cluster.run("events --after 8 --format csv").stdout;
+    assert!(told.contains("returned,5,000A") && told.contains("reader_online") && !told.contains("000D"), "{told}");
+}
+
+/// Whether `now` has all that `then` had. It may have more fields.
+fn holds(now: &Value, then: &Value) -> bool {
+    match (now, then) {
+        (Value::Object(now), Value::Object(then)) => {
+            then.iter().all(|(key, then)| now.get(key).is_some_and(|now| holds(now, then)))
+        }
+        (Value::Array(now), Value::Array(then)) => {
+            now.len() == then.len() && now.iter().zip(then).all(|(now, then)| holds(now, then))
+        }
+        _ => now == then,
+    }
 }

@@ -56,7 +56,7 @@ fn csv_keeps_accents_and_runs_nothing_and_results_can_be_filtered() {
 
 #[test]
 #[ignore = "needs GS1's schema, jsonschema and openpyxl"]
-fn epcis_is_valid_and_a_workbook_holds_only_text() {
+fn outside_data_epcis_is_valid_and_a_workbook_holds_only_text() {
     let folder = folder();
     let events = |flags: &str| {
         folder.run(&format!("{SIMULATE} --format epcis -o epcis.json {flags}")).exits(0);

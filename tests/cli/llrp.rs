@@ -74,7 +74,7 @@ fn output(command: &mut Command) -> String {
 
 #[test]
 #[ignore = "needs llrpkit"]
-fn an_audit_through_the_llrpkit_emulator_is_exact() {
+fn outside_data_an_audit_through_the_llrpkit_emulator_is_exact() {
     let epc = |serial: u32| format!("3036452148377540{serial:08X}");
     let mut emulator = Command::new("python3");
     emulator.arg(outside("../tools/llrp-emulator.py")).arg("0").args((3..22).map(epc));

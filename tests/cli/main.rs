@@ -2,6 +2,8 @@
 
 mod bad_input;
 mod browser;
+mod compose;
+mod deploy;
 mod durability;
 mod events;
 mod exports;

@@ -116,6 +116,11 @@ fn an_upload_is_imported_only_as_it_was_previewed_and_has_a_limit() {
             .to_owned()
     };
     let confirm = |id: &str| post(&http, "/list/confirm", &[FORM], &format!("upload={id}")).0;
+    let part =
+        |name: &str, value: &str| format!("--x\r\nContent-Disposition: form-data; name=\"{name}\"\r\n\r\n{value}\r\n");
+    let bad_addition = part("file", "3.07E+23") + &part("mode", "add") + "--x--\r\n";
+    let (status, again) = post(&http, "/list", &[("content-type", "multipart/form-data; boundary=x")], &bad_addition);
+    assert!(status == 400 && again.contains("value=\"add\" checked"));
     let outdated = preview();
     cluster.json("inventory import inventory.csv");
     let fresh = preview();

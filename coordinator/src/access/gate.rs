@@ -41,7 +41,7 @@ pub(crate) enum Denial {
     Missing,
     #[error("the token is wrong or has been revoked; ask for a new one")]
     Wrong,
-    #[error("this needs a token with the {} role", .0.name())]
+    #[error("this token's role does not allow that; it needs the {} role", .0.name())]
     Role(Role),
     #[error("too many wrong tokens have come from this address; try again in a minute")]
     TooMany,
@@ -114,9 +114,12 @@ impl Gate {
         self.on
     }
 
-    /// Puts gRPC services that only agents use behind the gate.
+    /// Puts gRPC services that only agents use behind the gate, beside an open health check.
     pub fn guard_for_agents(self: &Arc<Self>, services: tonic::service::Routes) -> Router {
-        self.guard_grpc(services, |_| Need::Role(Role::Agent))
+        let need = |path: &str| {
+            if path.starts_with("/grpc.health.v1.Health/") { Need::Nothing } else { Need::Role(Role::Agent) }
+        };
+        self.guard_grpc(services.add_service(tonic_health::server::health_reporter().1), need)
     }
 
     /// Puts gRPC services behind the gate. `need` says what each path needs, so a new call cannot be left open.

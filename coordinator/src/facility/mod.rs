@@ -17,7 +17,7 @@ use crate::input::{InputError, quote, read_text};
 pub const MAX_READERS: usize = 16_384;
 
 /// The most pairs of readers that may interfere. It bounds a plan's memory, and admits 4,472 readers on one spot.
-pub const MAX_INTERFERING_PAIRS: usize = 10_000_000;
+pub(crate) const MAX_INTERFERING_PAIRS: usize = 10_000_000;
 
 /// In metres.
 const DEFAULT_READ_RANGE: f64 = 6.0;

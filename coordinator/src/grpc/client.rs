@@ -9,6 +9,7 @@ use rollcall_proto::MAX_MESSAGE_BYTES;
 use rollcall_proto::transport::{self, AddressError, Connection, Credentials};
 use rollcall_proto::v1::{self, coordinator_client::CoordinatorClient};
 use tonic::{Code, Status};
+use tonic_health::pb::{HealthCheckRequest, health_client::HealthClient};
 
 use super::wire::{self, chunks};
 use crate::events::Event;
@@ -51,14 +52,22 @@ type Result<T> = std::result::Result<T, ClientError>;
 
 /// A client of a coordinator. It connects when first used.
 #[derive(Debug, Clone)]
-pub struct Client(CoordinatorClient<Connection>);
+pub struct Client {
+    api: CoordinatorClient<Connection>,
+    health: HealthClient<Connection>,
+}
 
 impl Client {
     /// A client of the coordinator at `url`.
     pub fn new(url: &str, credentials: &Credentials) -> std::result::Result<Self, AddressError> {
-        Ok(Self(
-            CoordinatorClient::new(transport::dial(url, credentials)?).max_decoding_message_size(MAX_MESSAGE_BYTES),
-        ))
+        let connection = transport::dial(url, credentials)?;
+        let api = CoordinatorClient::new(connection.clone()).max_decoding_message_size(MAX_MESSAGE_BYTES);
+        Ok(Self { api, health: HealthClient::new(connection) })
+    }
+
+    /// Whether the server answers. It needs no token.
+    pub async fn check_health(&mut self) -> Result<()> {
+        Ok(self.health.check(HealthCheckRequest::default()).await.map(drop)?)
     }
 
     /// Changes the list, all or nothing.
@@ -67,12 +76,12 @@ impl Client {
         let tags = chunks((0..list.len()).map(move |tag| wire::listed_tag(&list, tag)));
         let parts: Box<dyn Iterator<Item = _> + Send> =
             Box::new([first].into_iter().chain(tags.map(|tags| v1::ImportRequest { options: None, tags })));
-        Ok(self.0.import_inventory(tokio_stream::iter(parts)).await?.into_inner().into())
+        Ok(self.api.import_inventory(tokio_stream::iter(parts)).await?.into_inner().into())
     }
 
     /// The list.
     pub async fn inventory(&mut self) -> Result<Inventory> {
-        let mut parts = self.0.export_inventory(v1::ExportInventoryRequest {}).await?.into_inner();
+        let mut parts = self.api.export_inventory(v1::ExportInventoryRequest {}).await?.into_inner();
         let mut list = None;
         while let Some(part) = parts.message().await? {
             wire::add_tags(list.get_or_insert_with(|| Inventory::with_columns(part.columns)), part.tags)?;
@@ -84,7 +93,7 @@ impl Client {
     pub async fn start_audit(&mut self, protocol: Option<Protocol>, thorough: bool) -> Result<Audit> {
         let request = v1::StartAuditRequest { protocol: protocol.map_or("", Protocol::name).into(), thorough };
         loop {
-            match self.0.start_audit(request.clone()).await {
+            match self.api.start_audit(request.clone()).await {
                 Err(status) if status.code() == Code::Aborted => tokio::time::sleep(Duration::from_millis(100)).await,
                 started => return Ok(started?.into_inner().into()),
             }
@@ -93,7 +102,7 @@ impl Client {
 
     /// Shows `observe` an audit as it advances, and gives it as it ended.
     pub async fn watch_audit(&mut self, id: u64, mut observe: impl FnMut(&Audit)) -> Result<Audit> {
-        let mut updates = self.0.watch_audit(v1::AuditRequest { id }).await?.into_inner();
+        let mut updates = self.api.watch_audit(v1::AuditRequest { id }).await?.into_inner();
         while let Some(audit) = updates.message().await?.map(Audit::from) {
             if audit.run.state != State::Running {
                 return Ok(audit);
@@ -105,7 +114,7 @@ impl Client {
 
     /// Cancels the running audit, which must be `id` if that is given.
     pub async fn cancel_audit(&mut self, id: Option<u64>) -> Result<Audit> {
-        Ok(self.0.cancel_audit(v1::AuditRequest { id: id.unwrap_or(0) }).await?.into_inner().into())
+        Ok(self.api.cancel_audit(v1::AuditRequest { id: id.unwrap_or(0) }).await?.into_inner().into())
     }
 
     /// Up to `limit` audits, newest first.
@@ -113,7 +122,7 @@ impl Client {
         let mut audits: Vec<Audit> = Vec::new();
         while audits.len() < limit as usize {
             let (limit, before) = (limit - audits.len() as u32, audits.last().map_or(0, |last| last.run.id));
-            let page = self.0.list_audits(v1::ListAuditsRequest { limit, before }).await?.into_inner().audits;
+            let page = self.api.list_audits(v1::ListAuditsRequest { limit, before }).await?.into_inner().audits;
             if page.is_empty() {
                 break;
             }
@@ -125,7 +134,7 @@ impl Client {
     /// The result of audit `id`, or of the latest that finished, with the tags that have one of `verdicts`.
     pub async fn report(&mut self, id: Option<u64>, verdicts: &[Verdict]) -> Result<Report> {
         let verdicts = verdicts.iter().copied().map(wire::verdict_code).collect();
-        let mut parts = self.0.get_audit(v1::GetAuditRequest { id: id.unwrap_or(0), verdicts }).await?.into_inner();
+        let mut parts = self.api.get_audit(v1::GetAuditRequest { id: id.unwrap_or(0), verdicts }).await?.into_inner();
         let mut report = None;
         while let Some(v1::AuditChunk { audit, columns, tags }) = parts.message().await? {
             let report = report.get_or_insert_with(|| Report::empty(audit.unwrap_or_default().into(), columns, None));
@@ -136,7 +145,8 @@ impl Client {
 
     /// A finished audit as one self-contained page of HTML.
     pub async fn report_page(&mut self, id: u64) -> Result<Vec<u8>> {
-        let (mut parts, mut page) = (self.0.get_audit_report(v1::AuditRequest { id }).await?.into_inner(), Vec::new());
+        let (mut parts, mut page) =
+            (self.api.get_audit_report(v1::AuditRequest { id }).await?.into_inner(), Vec::new());
         while let Some(part) = parts.message().await? {
             page.extend(part.data);
         }
@@ -145,18 +155,18 @@ impl Client {
 
     /// What is known of one tag.
     pub async fn tag(&mut self, epc: &Epc) -> Result<TagHistory> {
-        Ok(self.0.get_tag(v1::GetTagRequest { epc: epc.to_string() }).await?.into_inner().try_into()?)
+        Ok(self.api.get_tag(v1::GetTagRequest { epc: epc.to_string() }).await?.into_inner().try_into()?)
     }
 
     /// Every reader of the facility.
     pub async fn readers(&mut self) -> Result<Vec<ReaderStatus>> {
-        let list = self.0.list_readers(v1::ListReadersRequest {}).await?.into_inner();
+        let list = self.api.list_readers(v1::ListReadersRequest {}).await?.into_inner();
         Ok(list.readers.into_iter().map(Into::into).collect())
     }
 
     /// Shows `observe` each event that follows `after` until it gives `false`, and with `follow` waits for new ones.
     pub async fn events(&mut self, after: u64, follow: bool, mut observe: impl FnMut(Event) -> bool) -> Result<()> {
-        let mut events = self.0.watch_events(v1::WatchEventsRequest { after, follow }).await?.into_inner();
+        let mut events = self.api.watch_events(v1::WatchEventsRequest { after, follow }).await?.into_inner();
         while let Some(event) = events.message().await? {
             if !wire::event(event).is_none_or(&mut observe) {
                 break;
@@ -167,7 +177,7 @@ impl Client {
 
     /// Writes a consistent copy of the store to `out`, and gives its size.
     pub async fn backup(&mut self, mut out: impl Write) -> Result<u64> {
-        let (mut parts, mut bytes) = (self.0.backup(v1::BackupRequest {}).await?.into_inner(), 0);
+        let (mut parts, mut bytes) = (self.api.backup(v1::BackupRequest {}).await?.into_inner(), 0);
         while let Some(part) = parts.message().await? {
             out.write_all(&part.data)
                 .map_err(|error| ClientError::Failed(format!("cannot write the backup: {error}")))?;

@@ -6,6 +6,6 @@ mod toml;
 
 pub use self::error::{InputError, quote};
 pub(crate) use self::error::{nearest, printable};
-pub use self::text::{MAX_TEXT_BYTES, read_text};
+pub use self::text::read_text;
 pub(crate) use self::text::{decode_any, line_at, read_bytes, read_stdin};
 pub use self::toml::parse_toml;

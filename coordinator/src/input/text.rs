@@ -10,9 +10,9 @@ use encoding_rs::{DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE};
 use super::InputError;
 
 /// The size of the largest file that [`read_text`] takes: 32 MiB.
-pub const MAX_TEXT_BYTES: u64 = 32 << 20;
+const MAX_TEXT_BYTES: u64 = 32 << 20;
 
-/// Reads a UTF-8 or UTF-16 file of at most [`MAX_TEXT_BYTES`]. The text has no byte-order mark, and its lines end
+/// Reads a UTF-8 or UTF-16 file of at most 32 MiB. The text has no byte-order mark, and its lines end
 /// in `\n`.
 pub fn read_text(path: &Path) -> Result<String, InputError> {
     decode(&path.display().to_string(), read_bytes(path, MAX_TEXT_BYTES)?).map(unify_line_ends)

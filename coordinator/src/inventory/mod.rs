@@ -2,6 +2,7 @@
 
 mod cell;
 mod change;
+mod gather;
 mod layout;
 mod list;
 mod misreads;
@@ -25,7 +26,7 @@ pub use self::tags::Inventory;
 pub const MAX_TAGS: usize = 20_000_000;
 
 /// The most columns that a list may have beside its EPCs.
-pub const MAX_COLUMNS: usize = 1024;
+pub(crate) const MAX_COLUMNS: usize = 1024;
 
 /// The size of the largest list or world file: 2 GiB.
-pub const MAX_FILE_BYTES: u64 = 2 << 30;
+pub(crate) const MAX_FILE_BYTES: u64 = 2 << 30;

@@ -31,10 +31,10 @@ pub struct Difference {
 
 impl Difference {
     /// Every kind of change, the most pressing first.
-    pub const KINDS: [&str; 9] =
+    const KINDS: [&str; 9] =
         ["missing", "unverified", "unexpected", "returned", "verified", "moved", "left", "listed", "delisted"];
 
-    /// One of [`Self::KINDS`].
+    /// In one word: the new verdict, or `returned`, `verified`, `moved`, `left`, `listed` or `delisted`.
     pub fn kind(&self) -> &'static str {
         use Verdict::*;
         match [&self.before, &self.after].map(|side| side.as_ref().map(|side| side.verdict)) {

@@ -176,7 +176,7 @@ impl Service {
         (list, list_version): (Arc<crate::inventory::Inventory>, i64),
     ) -> Result<Summary, StoreError> {
         if list.is_empty() {
-            outcome.warnings.push("the list is empty; load one with `rollcall inventory import`".into());
+            outcome.warnings.push("the list was empty when this audit ran; import one, and audit again".into());
         }
         let previous = self.known().latest;
         let report = Report::following(previous.as_deref(), Some(run.clone()), &outcome, self.hub.facility(), list);

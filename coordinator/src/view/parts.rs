@@ -8,7 +8,7 @@ use crate::report::{Summary, TagLine, Verdict};
 use crate::time::Timestamp;
 
 /// A banner names this many readers, and counts the rest.
-const NAMED_READERS: usize = 12;
+const NAMED_READERS: usize = 6;
 
 /// A word of ours, such as a verdict or a state, in its color.
 pub(crate) fn badge(word: &'static str) -> Markup {
@@ -42,7 +42,7 @@ pub(crate) fn doubts(summary: &Summary) -> Markup {
         @if !summary.complete {
             section.banner.partial #partial {
                 h2 { "Partial audit" }
-                p { (counted(gaps.len(), "reader", "readers")) " did not finish, so " (counted(summary.counts.unverified as usize, "tag", "tags")) " could not be verified. An unverified tag may or may not be there." }
+                p { (counted(gaps.len(), "reader", "readers")) " did not finish. Unverified tags, which may or may not be there: " (grouped(summary.counts.unverified)) "." }
                 ul { @for gap in gaps.iter().take(NAMED_READERS) { li { (gap) } } }
                 @if gaps.len() > NAMED_READERS {
                     details { summary { (gaps.len() - NAMED_READERS) " more" } ul { @for gap in &gaps[NAMED_READERS..] { li { (gap) } } } }

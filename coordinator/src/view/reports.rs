@@ -56,7 +56,7 @@ pub fn audit_report(report: &Report, facility: &Facility, plan: &Plan) -> String
     let body = html! {
         header.page { div {
             h1 { (summary.facility) }
-            p.muted { (badge(if summary.complete { "complete" } else { "partial" })) " " (when) ", by " (summary.method()) }
+            p.muted { (badge(if summary.complete { "complete" } else { "partial" })) " " (when) ", protocol: " (summary.method()) }
         } }
         (doubts(summary))
         (tiles(summary, None))

@@ -21,6 +21,7 @@ pub(super) async fn scrape(State(web): App) -> Result<impl IntoResponse, StatusC
     let mut gauges = vec![
         ("listed_tags", "Tags on the list", known.list.len() as f64),
         ("audit_running", "1 while an audit runs", service.audits.running().map_or(0.0, |_| 1.0)),
+        ("start_timestamp_seconds", "When the coordinator started", web.started.ms() as f64 / 1000.0),
         ("store_bytes", "The size of the store on disk", service.store.size() as f64),
     ];
     let every = service.options.audit_every.map(|every| every.as_secs_f64());

@@ -19,6 +19,7 @@ use axum::routing::{MethodRouter, get, post};
 
 use crate::access::Gate;
 use crate::service::Service;
+use crate::time::Timestamp;
 use crate::view;
 
 /// The largest list that can be uploaded: 256 MiB.
@@ -28,6 +29,7 @@ struct Web {
     service: Arc<Service>,
     gate: Arc<Gate>,
     has_tls: bool,
+    started: Timestamp,
     sessions: sessions::Sessions,
     uploads: uploads::Uploads,
 }
@@ -41,7 +43,14 @@ fn asset(kind: &'static str, content: &'static str) -> MethodRouter<Arc<Web>> {
 /// Every route is behind `guard`, which asks for a viewer to read and an operator for anything else.
 pub(crate) fn routes(service: &Arc<Service>, gate: &Arc<Gate>, has_tls: bool) -> Router {
     let (sessions, uploads) = Default::default();
-    let web = Arc::new(Web { service: service.clone(), gate: gate.clone(), has_tls, sessions, uploads });
+    let web = Arc::new(Web {
+        service: service.clone(),
+        gate: gate.clone(),
+        has_tls,
+        started: Timestamp::now(),
+        sessions,
+        uploads,
+    });
     let large = DefaultBodyLimit::max(MAX_UPLOAD_BYTES);
     Router::new()
         .route("/healthz", get(async || "ok\n"))

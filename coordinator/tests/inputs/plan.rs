@@ -159,7 +159,7 @@ fn dimacs(name: &str) -> (usize, Vec<(usize, usize)>) {
 
 #[test]
 #[ignore = "needs the DIMACS graphs in $ROLLCALL_TEST_DATA/coloring"]
-fn sparse_geometric_graphs_get_their_optimum_and_the_rest_a_proper_coloring() {
+fn outside_data_sparse_geometric_graphs_get_their_optimum_and_the_rest_a_proper_coloring() {
     let sparse = [("r125.1", 5), ("r250.1", 8), ("r1000.1", 20), ("DSJR500.1", 12), ("miles250", 8), ("miles500", 20)];
     let others = [("r125.5", 36), ("le450_5a", 5), ("le450_15a", 15), ("queen6_6", 7), ("myciel5", 6)];
     for (name, optimum) in sparse.into_iter().chain(others) {

@@ -40,7 +40,7 @@ fn capture(name: &str, kind: u16, count: usize) -> Vec<Frame> {
 
 #[test]
 #[ignore = "needs the captures in $ROLLCALL_TEST_DATA/llrp"]
-fn every_capture_decodes_to_its_known_values() {
+fn outside_data_every_capture_decodes_to_its_known_values() {
     for (name, firmware, top) in
         [("edgex-caps", "5.14.0.240", (81, 3000)), ("llrprs-get_reader_capabilities_response", "5.2.1.240", (91, 3250))]
     {

@@ -94,9 +94,18 @@ impl Air {
 
     /// Sends a frame's header and a vector, and gives the vector as the tags decode it.
     pub(super) fn send(&mut self, code: Code, elements: &[u8]) -> Vec<u8> {
-        let bits = code.encode(elements);
-        self.charge(Frame::HEADER_BITS, bits.len() as u32, Slots::None);
-        code.decode(bits)
+        self.send_together(code, &[elements]).concat()
+    }
+
+    /// The same for several frames, in one command.
+    pub(super) fn send_together(&mut self, code: Code, vectors: &[impl AsRef<[u8]>]) -> Vec<Vec<u8>> {
+        let encoded: Vec<_> = vectors.iter().map(|vector| code.encode(vector.as_ref())).collect();
+        self.charge(
+            Frame::HEADER_BITS * encoded.len() as u32,
+            encoded.iter().map(|bits| bits.len() as u32).sum(),
+            Slots::None,
+        );
+        encoded.into_iter().map(|bits| code.decode(bits)).collect()
     }
 
     /// Runs `count` slots of `width` bits, in which each tag sets the bit that it works out, if any.

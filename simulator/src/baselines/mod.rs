@@ -55,11 +55,13 @@ impl Baseline {
     }
 }
 
+#[derive(Clone)]
 struct Candidate {
     id: u128,
     digest: Digest,
 }
 
+#[derive(Clone)]
 struct Reader {
     /// The listed tags that have no verdict yet.
     open: Vec<Candidate>,

@@ -29,16 +29,14 @@ fn bits(vector: &[u8], frame: Frame, code: u8, width: u32) -> (u32, impl Fn(Dige
     })
 }
 
-/// Single tags reply in strings of `singles_width`, and each shared slot gets a string of `width`.
-fn round(air: &mut Air, reader: &mut Reader, load: f64, code: Code, singles_width: u8, width: u8) {
-    let frame = reader.frame(load);
-    let vector = classify(reader, frame, width.into());
-    let sent = air.send(code, &vector);
+/// Runs a frame's slots, by its vector as the reader made it and as the tags heard it. Single tags reply in strings of
+/// `singles_width`, and each shared slot gets a string of `width`.
+fn replies(air: &mut Air, reader: &mut Reader, frame: Frame, [vector, sent]: [&[u8]; 2], singles_width: u8, width: u8) {
     let ((singles, single), (shared, sharing)) =
-        (bits(&vector, frame, SINGLE, 1), bits(&vector, frame, SHARED, width.into()));
+        (bits(vector, frame, SINGLE, 1), bits(vector, frame, SHARED, width.into()));
     let heard_singles =
-        air.listen(singles.div_ceil(singles_width.into()), singles_width, bits(&sent, frame, SINGLE, 1).1);
-    let heard_shared = air.listen(shared, width, bits(&sent, frame, SHARED, width.into()).1);
+        air.listen(singles.div_ceil(singles_width.into()), singles_width, bits(sent, frame, SINGLE, 1).1);
+    let heard_shared = air.listen(shared, width, bits(sent, frame, SHARED, width.into()).1);
     air.silence(|tag| sent[frame.slot(tag)] != SKIPPED);
     reader.settle(|tag| {
         single(tag).map(|bit| heard_singles.get(bit)).or_else(|| sharing(tag).map(|bit| heard_shared.get(bit)))
@@ -47,10 +45,28 @@ fn round(air: &mut Air, reader: &mut Reader, load: f64, code: Code, singles_widt
 
 /// Tags reply in pairs: two single ones, or two that share a slot and differ in one more hashed bit.
 pub(super) fn pcmti(air: &mut Air, reader: &mut Reader) {
-    round(air, reader, 1.0 / 0.8735, Code::TwoBits, 2, 2);
+    let frame = reader.frame(1.0 / 0.8735);
+    let vector = classify(reader, frame, 2);
+    let sent = air.send(Code::TwoBits, &vector);
+    replies(air, reader, frame, [&vector, &sent], 2, 2);
 }
 
 /// A crowded slot whose tags all rehash to different bits of 34 is verified in one string.
+///
+/// It takes about a hundred rounds, most with a vector far shorter than a segment. No vector depends on a reply, so
+/// all go out in one command, each with its header. One command for each would spend 0.2 s more on padding alone.
 pub(super) fn cr_mti(air: &mut Air, reader: &mut Reader) {
-    round(air, reader, 15.0, Code::Prefix, 1, 34);
+    const WIDTH: u8 = 34;
+    let (mut plan, mut frames, mut vectors) = (reader.clone(), Vec::new(), Vec::new());
+    while !plan.open.is_empty() {
+        let frame = plan.frame(15.0);
+        let vector = classify(&plan, frame, WIDTH.into());
+        plan.open.retain(|it| vector[frame.slot(it.digest)] == SKIPPED);
+        frames.push(frame);
+        vectors.push(vector);
+    }
+    let sent = air.send_together(Code::Prefix, &vectors);
+    for (frame, (vector, sent)) in frames.into_iter().zip(vectors.iter().zip(&sent)) {
+        replies(air, reader, frame, [vector, sent], 1, WIDTH);
+    }
 }

@@ -59,7 +59,7 @@ impl Study {
         let (dirty, chances) = (at_rates(ours(&[Ismti, Ssmti, Auto]), &[0.1, 0.9]), steps(0, 10, 2, 100.0));
         let estimates = [None, Some(0.5)]
             .map(|assumed_missing_rate| Setting { assumed_missing_rate, ..with(Contender::Ours(Ismti)) });
-        let ismti_loads = [0.5, 0.75, 1.0, 1.25, 1.5, 2.0, 3.0, 4.0, 6.0, 8.0, 10.0, 12.0, 16.0];
+        let loads = steps(50, 300, 25, 100.0);
         let study = |name, title, lines: &[Setting], axis: Axis, values: &[f64], metrics| {
             let point = |mut line: Setting, x: f64| (axis.2(&mut line, x), line).1;
             let settings = lines.iter().flat_map(|&line| values.iter().map(move |&x| point(line, x))).collect();
@@ -74,20 +74,13 @@ impl Study {
                 &steps(8, 96, 8, 1.0),
                 &[PayloadMs][..],
             ),
-            study(
-                "ssmti-load",
-                "SSMTI's load (figure 5)",
-                &ours(&[Ssmti]),
-                LOAD,
-                &steps(50, 300, 25, 100.0),
-                &[PayloadMs],
-            ),
+            study("ssmti-load", "SSMTI's load (figure 5)", &ours(&[Ssmti]), LOAD, &loads, &[PayloadMs]),
             study(
                 "ismti-load",
                 "ISMTI's load at several missing rates (figure 5)",
                 &at_rates(ours(&[Ismti]), &[0.1, 0.5, 0.7, 0.9]),
                 LOAD,
-                &ismti_loads,
+                &loads,
                 &[PayloadMs],
             ),
             study(

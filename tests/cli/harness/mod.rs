@@ -85,6 +85,13 @@ impl Folder {
         self.run(&format!("{line} --format json")).exits(0).json()
     }
 
+    /// Runs a bash script that stops at its first failure. `$ROOT` is the repository, and `$BINARY` the binary.
+    pub fn shell(&self, script: &str) -> Ran {
+        let mut bash = Command::new("bash");
+        bash.envs([("ROOT", env!("CARGO_MANIFEST_DIR")), ("BINARY", env!("CARGO_BIN_EXE_rollcall"))]);
+        Ran::new(script, bash.args(["-ec", script]).current_dir(self.path()).output().unwrap())
+    }
+
     /// Starts a command that runs until it is stopped.
     pub fn start(&self, line: &str) -> Process {
         Process::start(self.command(line))

@@ -51,7 +51,7 @@ pub(crate) async fn one(visit: Visit, Path(id): Path<u64>) -> Page {
     let download = |format: &str| format!("/api/v1/audits/{id}/download?verdict=all&format={format}");
     let content = html! {
         header.page {
-            div { h1 { (title) } p.muted { (badge(audit.result())) " " (audit.run.started.plain()) ", by " (summary.method()) } }
+            div { h1 { (title) } p.muted { (badge(audit.result())) " Started " (audit.run.started.plain()) ", protocol: " (summary.method()) } }
             @if finished {
                 div.row {
                     a.button href={ "/api/v1/audits/" (id) "/download?format=html" } { "Download report" }
@@ -83,7 +83,7 @@ pub(crate) async fn start(visit: Visit) -> Result<Redirect, Problem> {
 
 pub(crate) async fn cancel(visit: Visit, Path(id): Path<u64>) -> Result<Redirect, Problem> {
     match visit.service.cancel_audit(Some(id)).await {
-        Ok(_) | Err(ServiceError::NotRunning) => Ok(Redirect::to("/audits")),
+        Ok(_) | Err(ServiceError::NotRunning) => Ok(Redirect::to("/")),
         Err(error) => Err(error.into()),
     }
 }

@@ -19,12 +19,19 @@ use crate::web::uploads::{Instructions, Upload};
 /// A preview names this many of the tags that would come, and as many that would go.
 const EXAMPLES: usize = 8;
 
+const MODES: [(Mode, &str, &str); 3] = [
+    (Mode::Replace, "replace", "Replace the list"),
+    (Mode::Add, "add", "Add to the list, or update entries"),
+    (Mode::Remove, "remove", "Remove from the list"),
+];
+
 pub(crate) async fn form(visit: Visit) -> Markup {
-    upload_page(&visit, None, html! {})
+    upload_page(&visit, &Instructions::default(), None, html! {})
 }
 
-fn upload_page(visit: &Visit, problem: Option<&str>, notice: Markup) -> Markup {
-    let listed = visit.service.known().list.len();
+/// The form keeps what it was `given`, so that a second try does not turn an addition into a replacement.
+fn upload_page(visit: &Visit, given: &Instructions, problem: Option<&str>, notice: Markup) -> Markup {
+    let (listed, reading) = (visit.service.known().list.len(), &given.reading);
     let content = html! {
         header.page {
             div { h1 { "List" } p.muted { @if listed == 0 { "No tag is listed yet" } @else { (counted(listed, "tag", "tags")) " should be there" } } }
@@ -38,18 +45,18 @@ fn upload_page(visit: &Visit, problem: Option<&str>, notice: Markup) -> Markup {
                 form.stack method="post" action="/list" enctype="multipart/form-data" {
                     label { "File" input #file type="file" name="file" required; small { "Text, CSV, xlsx, xls or ods, up to " (MAX_UPLOAD_BYTES >> 20) " MiB, with an EPC for each tag. Other columns, such as a name, travel with it." } }
                     fieldset {
-                        legend { "Its tags should" }
-                        @for (mode, text) in [("replace", "Replace the list"), ("add", "Be added to it, or update their entries"), ("remove", "Be removed from it")] {
-                            label.choice { input type="radio" name="mode" value=(mode) checked[mode == "replace"]; (text) }
+                        legend { "What to do with its tags" }
+                        @for (mode, value, text) in MODES {
+                            label.choice { input type="radio" name="mode" value=(value) checked[mode == given.import.mode]; (text) }
                         }
                     }
                     details open[problem.is_some_and(|problem| problem.contains(" --"))] {
                         summary { "If the file needs explaining" }
                         div.row {
-                            label { "Column of EPCs" input name="column" placeholder="--column"; }
-                            label { "Sheet" input name="sheet" placeholder="--sheet"; }
-                            label { "GS1 filter value" input name="filter" inputmode="numeric" placeholder="--filter"; }
-                            label { "Company prefix length" input name="company_prefix_length" inputmode="numeric" placeholder="--company-prefix-length"; }
+                            label { "Column of EPCs" input name="column" value=[&reading.column] placeholder="--column"; }
+                            label { "Sheet" input name="sheet" value=[&reading.sheet] placeholder="--sheet"; }
+                            label { "GS1 filter value" input name="filter" value=[reading.hints.filter] inputmode="numeric" placeholder="--filter"; }
+                            label { "Company prefix length" input name="company_prefix_length" value=[reading.hints.company_prefix_length] inputmode="numeric" placeholder="--company-prefix-length"; }
                         }
                         label.choice { input type="checkbox" name="skip_bad_rows" value="true"; "Leave out rows that cannot be read (--skip-bad-rows)" }
                     }
@@ -61,20 +68,22 @@ fn upload_page(visit: &Visit, problem: Option<&str>, notice: Markup) -> Markup {
     visit.page("List", content)
 }
 
-fn or_form_again(visit: &Visit, page: Result<Markup, Problem>) -> (StatusCode, Markup) {
+fn or_form_again(visit: &Visit, given: &Instructions, page: Result<Markup, Problem>) -> (StatusCode, Markup) {
     page.map_or_else(
-        |Problem(status, cause)| (status, upload_page(visit, Some(&cause), html! {})),
+        |Problem(status, cause)| (status, upload_page(visit, given, Some(&cause), html! {})),
         |page| (StatusCode::OK, page),
     )
 }
 
 pub(crate) async fn preview(visit: Visit, form: Multipart) -> (StatusCode, Markup) {
-    or_form_again(&visit, try_preview(&visit, form).await)
+    let mut instructions = Instructions::default();
+    let page = try_preview(&visit, form, &mut instructions).await;
+    or_form_again(&visit, &instructions, page)
 }
 
-async fn try_preview(visit: &Visit, mut form: Multipart) -> Result<Markup, Problem> {
+async fn try_preview(visit: &Visit, mut form: Multipart, instructions: &mut Instructions) -> Result<Markup, Problem> {
     let broken = |error: MultipartError| Problem(error.status(), upload_problem(error.status()));
-    let (mut instructions, mut name, mut bytes) = (Instructions::default(), String::new(), Vec::new());
+    let (mut name, mut bytes) = (String::new(), Vec::new());
     while let Some(field) = form.next_field().await.map_err(broken)? {
         match field.name().unwrap_or("").to_owned().as_str() {
             "file" => {
@@ -99,11 +108,15 @@ async fn try_preview(visit: &Visit, mut form: Multipart) -> Result<Markup, Probl
         section.card { form.row method="post" action="/list/confirm" {
             p.grow { "Nothing has changed yet. The list would have " strong { (counted(counts.listed as usize, "tag", "tags")) } "." }
             input type="hidden" name="upload" value=(id);
-            a.button href="/list" { "Cancel" } button.primary #confirm { "Import" }
+            div.row {
+                a.button href="/list" { "Cancel" }
+                button.primary #confirm { @for it in MODES.iter().filter(|it| it.0 == mode) { (it.2) } }
+            }
         } }
         div.columns.even {
             (examples("Would be added", counts.added, &list, |epc| known.list.position(epc).is_none()))
             (examples("Would be removed", counts.removed, &known.list, |epc| list.position(epc).is_some() == (mode == Mode::Remove)))
+            (updates(counts.updated, &known.list, &list))
         }
     };
     Ok(visit.page("Check this import", content))
@@ -127,8 +140,28 @@ fn examples(title: &str, count: u64, list: &Inventory, applies: impl Fn(&rollcal
         @if count > 0 { section.card {
             h2 { (title) @if count > EXAMPLES as u64 { ": the first " (EXAMPLES) } }
             table.compact { tbody { @for (tag, epc) in tags {
-                tr { td { (list.values(tag).nth(view::name_column(list.columns())).unwrap_or("")) } td { code { (epc) } } }
+                tr { td { (list.values(tag).nth(view::name_column(list.columns())).unwrap_or("")) small { code { (epc) } } } }
             } } }
+        } }
+    }
+}
+
+/// The first values that would change.
+fn updates(count: u64, old: &Inventory, new: &Inventory) -> Markup {
+    let place = |name: &String| old.columns().iter().position(|it| it.to_lowercase() == name.to_lowercase());
+    let places: Vec<_> = new.columns().iter().map(place).collect();
+    let change = |(tag, epc)| {
+        let was = old.position(epc)?;
+        let before = places.iter().map(|place| place.and_then(|place| old.values(was).nth(place)).unwrap_or(""));
+        Some((epc, new.columns().iter().zip(before.zip(new.values(tag))).find(|(_, (before, after))| before != after)?))
+    };
+    html! {
+        @if count > 0 { section.card {
+            h2 { "Would be updated" @if count > EXAMPLES as u64 { ": the first " (EXAMPLES) } }
+            table.compact { tbody { @for (epc, (column, (before, after))) in new.epcs().iter().enumerate().filter_map(change).take(EXAMPLES) {
+                tr { td { code { (epc) } small { (column) ": “" (before) "” becomes “" (after) "”" } } }
+            } } }
+            @for dropped in old.columns().iter().filter(|name| !new.columns().contains(name)) { p.muted { "The file has no column “" (dropped) "”." } }
         } }
     }
 }
@@ -139,6 +172,7 @@ pub(crate) struct Confirmation {
 }
 
 pub(crate) async fn confirm(visit: Visit, Form(confirmation): Form<Confirmation>) -> (StatusCode, Markup) {
+    let mut given = Instructions::default();
     let import = async {
         let gone = || {
             Problem(
@@ -147,15 +181,16 @@ pub(crate) async fn confirm(visit: Visit, Form(confirmation): Form<Confirmation>
             )
         };
         let Upload { list, mode, against } = visit.web.uploads.take(confirmation.upload).ok_or_else(gone)?;
-        let counts =
-            visit.service.import(list, ImportOptions { mode, ..ImportOptions::default() }, Some(against)).await?;
+        given.import.mode = mode;
+        let counts = visit.service.import(list, given.import, Some(against)).await?;
         let notice = html! {
             section.banner.done role="status" { form.row method="post" action="/audits" {
                 p.grow { strong { "Imported: " } (grouped(counts.added)) " added, " (grouped(counts.removed)) " removed, " (grouped(counts.updated)) " updated." }
                 button.primary #run { "Run an audit" }
             } }
         };
-        Ok(upload_page(&visit, None, notice))
+        Ok(upload_page(&visit, &given, None, notice))
     };
-    or_form_again(&visit, import.await)
+    let page = import.await;
+    or_form_again(&visit, &given, page)
 }

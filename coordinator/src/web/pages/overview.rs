@@ -34,6 +34,9 @@ fn render(visit: &Visit, audits: &[Audit]) -> Markup {
         @if let Some(failed) = audits.first().filter(|audit| matches!(audit.result(), "failed" | "interrupted")) {
             p.banner.error { "Audit " (failed.run.id) " has no verdicts: it " (failed.run.error.as_ref().map_or("was interrupted".into(), |it| format!("failed, as {it}"))) "." }
         }
+        @if let Some(audit) = audits.first().filter(|audit| audit.result() == "cancelled") {
+            p.muted { (badge("cancelled")) " Audit " (audit.run.id) " was stopped, and has no verdicts." }
+        }
         @if let Some(latest) = latest {
             @if known.list_version != known.audited_version { p.banner.warning { "The list has changed since this audit. Run another to bring it up to date." } }
             (view::doubts(&latest.summary)) (view::tiles(&latest.summary, Some("")))
@@ -67,7 +70,8 @@ fn zones(report: &Report) -> Markup {
     counts.sort_by_key(|it| std::cmp::Reverse(it.1));
     html! {
         @if counts.is_empty() {
-            (empty("No tag is missing", html! { @if report.summary.complete { "Every listed tag was heard." } @else { "But the audit is partial." } }))
+            @if report.summary.complete { (empty("No tag is missing", html! { "Every listed tag was heard." })) }
+            @else { (empty("Not known", html! { "The audit is partial, and any unverified tag may be missing." })) }
         }
         table.compact { tbody {
             @for &((zone, reader), count) in counts.iter().take(ZONES) {
@@ -92,7 +96,7 @@ fn first_steps(listed: usize, online: usize, enabled: usize) -> Markup {
                 }
                 li {
                     strong { "Connect the readers. " }
-                    @if online == enabled { (badge("done")) } @else { small { "For each one, run " code { "rollcall agent --reader ID --radio llrp://HOST" } } }
+                    @if online == enabled { (badge("done")) } @else { small { "For each one, run:" br; code { "rollcall agent --reader ID" br; "--radio llrp://HOST" } } }
                 }
                 li { strong { "Run an audit. " } small { "Missing tags then show on the floor plan, where they were last heard." } }
             }

@@ -13,7 +13,11 @@ use crate::view::{self, TagTable, badge, link, span};
 use crate::web::selection::Selection;
 use crate::{gs1, offload};
 
-pub(crate) async fn search(visit: Visit, Query(selection): Query<Selection>) -> Page {
+pub(crate) async fn search(visit: Visit, Query(mut selection): Query<Selection>) -> Page {
+    // Someone who looks for an item also wants to hear that it is there.
+    if selection.verdict.is_empty() && !selection.q.trim().is_empty() {
+        selection.verdict = "all".into();
+    }
     let report = match selection.report(&visit.service).await {
         Err(ServiceError::NoAuditYet) => {
             let advice = html! { "Tags show here with their verdicts. " a href="/" { "Run the first audit" } "." };
@@ -32,7 +36,7 @@ pub(crate) async fn search(visit: Visit, Query(selection): Query<Selection>) -> 
         let everywhere = link("/tags", &[("audit", &selection.audit), ("q", &selection.q), ("verdict", "all")]);
         let content = html! {
             header.page {
-                div { h1 { "Tags" } p.muted { "In " a href={ "/audits/" (id) } { "audit " (id) } @if let Some(run) = &report.run { ", " (run.started.plain()) } } }
+                div { h1 { "Tags" } p.muted { "In " a href={ "/audits/" (id) } { "audit " (id) } @if let Some(run) = &report.run { ", started " (run.started.plain()) } } }
                 div.row { a.button #csv href=(download("csv")) { "Download CSV" } a.button href=(download("xlsx")) { "Download Excel" } }
             }
             (view::doubts(&report.summary))
@@ -97,7 +101,7 @@ pub(crate) async fn one(visit: Visit, Path(epc): Path<String>) -> Page {
                     table {
                         thead { tr { th { "From" } th { "Verdict" } th { "Last reader" } } }
                         tbody { @for change in &tag.changes { tr {
-                            td { "Audit " (change.audit) small { (change.at.map(Timestamp::plain).unwrap_or_default()) } }
+                            td { "Audit " (change.audit) small { "ended " (change.at.map(Timestamp::plain).unwrap_or_default()) } }
                             td { (badge(change.verdict.name())) }
                             td { (change.reader.as_deref().unwrap_or("None")) }
                         } } }

@@ -1,0 +1,89 @@
+//! Audits on the wire.
+
+use rollcall_proto::v1::{self, audit};
+
+use super::{from_wire, optional, to_wire};
+use crate::report::{Audit, BatchSummary, FailedReader, Run, State, Summary, ms};
+use crate::time::Timestamp;
+
+const STATES: [(State, audit::State); 5] = [
+    (State::Running, audit::State::Running),
+    (State::Finished, audit::State::Finished),
+    (State::Cancelled, audit::State::Cancelled),
+    (State::Interrupted, audit::State::Interrupted),
+    (State::Failed, audit::State::Failed),
+];
+
+impl From<Audit> for v1::Audit {
+    fn from(Audit { run, summary }: Audit) -> Self {
+        let names = |ids: Vec<_>| ids.iter().map(ToString::to_string).collect();
+        let failure = |it: FailedReader| v1::FailedReader { reader: it.reader.to_string(), reason: it.reason };
+        let batch = |BatchSummary { pass, readers, candidates, found, air_ms, measured_ms }| v1::Batch {
+            measured_ms,
+            pass,
+            readers: names(readers),
+            candidates,
+            found,
+            air_ms,
+        };
+        Self {
+            id: run.id,
+            state: to_wire(&STATES, run.state),
+            started_ms: run.started.ms(),
+            ended_ms: ms(run.ended),
+            error: run.error.unwrap_or_default(),
+            progress: run.progress.map(Into::into),
+            facility: summary.facility,
+            protocol: summary.protocol,
+            complete: summary.complete,
+            failures: summary.failures.into_iter().map(failure).collect(),
+            disabled_readers: names(summary.disabled_readers),
+            warnings: summary.warnings,
+            caveat: summary.caveat.unwrap_or_default(),
+            counts: Some(summary.counts.into()),
+            air: Some(summary.air.into()),
+            llrp: summary.llrp.map(Into::into),
+            air_uses: summary.air_uses.into_iter().map(Into::into).collect(),
+            batches: summary.batches.into_iter().map(batch).collect(),
+        }
+    }
+}
+
+impl From<v1::Audit> for Audit {
+    fn from(it: v1::Audit) -> Self {
+        let ids = |names: Vec<String>| names.iter().map(|name| name.as_str().into()).collect();
+        let failure = |it: v1::FailedReader| FailedReader { reader: it.reader.as_str().into(), reason: it.reason };
+        let batch = |v1::Batch { pass, readers, candidates, found, air_ms, measured_ms }| BatchSummary {
+            measured_ms,
+            pass,
+            readers: ids(readers),
+            candidates,
+            found,
+            air_ms,
+        };
+        let run = Run {
+            id: it.id,
+            state: from_wire(&STATES, it.state).unwrap_or(State::Failed),
+            started: Timestamp::from_ms(it.started_ms).unwrap_or_else(Timestamp::now),
+            ended: Timestamp::from_ms(it.ended_ms),
+            error: optional(it.error),
+            progress: it.progress.map(Into::into),
+        };
+        let summary = Summary {
+            facility: it.facility,
+            protocol: it.protocol,
+            complete: it.complete,
+            failed_readers: it.failures.iter().map(|failure| failure.reader.as_str().into()).collect(),
+            failures: it.failures.into_iter().map(failure).collect(),
+            disabled_readers: ids(it.disabled_readers),
+            warnings: it.warnings,
+            caveat: optional(it.caveat),
+            counts: it.counts.unwrap_or_default().into(),
+            air: it.air.unwrap_or_default().into(),
+            llrp: it.llrp.map(Into::into),
+            air_uses: it.air_uses.into_iter().map(Into::into).collect(),
+            batches: it.batches.into_iter().map(batch).collect(),
+        };
+        Self { run, summary }
+    }
+}

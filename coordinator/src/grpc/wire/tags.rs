@@ -1,0 +1,70 @@
+//! Audited tags and their histories on the wire.
+
+use rollcall_proto::v1;
+use tonic::Status;
+
+use super::{epc, optional, verdict, verdict_code};
+use crate::gs1;
+use crate::report::{TagChange, TagHistory, TagLine, ms};
+use crate::time::Timestamp;
+
+impl From<TagLine<'_>> for v1::AuditedTag {
+    fn from(tag: TagLine<'_>) -> Self {
+        Self {
+            epc: tag.epc.to_string(),
+            identity: gs1::identity(tag.epc).unwrap_or_default(),
+            verdict: verdict_code(tag.verdict),
+            reader: tag.reader.unwrap_or_default().into(),
+            zone: tag.zone.unwrap_or_default().into(),
+            last_seen_ms: ms(tag.last_seen),
+            missing_since_ms: ms(tag.missing_since),
+            values: tag.values().map(String::from).collect(),
+        }
+    }
+}
+
+impl From<TagHistory> for v1::TagHistory {
+    fn from(it: TagHistory) -> Self {
+        let (columns, values) = it.fields.into_iter().unzip();
+        let tag = v1::AuditedTag {
+            epc: it.epc.to_string(),
+            identity: gs1::identity(&it.epc).unwrap_or_default(),
+            verdict: it.verdict.map_or(0, verdict_code),
+            reader: it.reader.unwrap_or_default(),
+            zone: it.zone.unwrap_or_default(),
+            last_seen_ms: ms(it.last_seen),
+            missing_since_ms: ms(it.missing_since),
+            values,
+        };
+        let change = |it: TagChange| v1::TagChange {
+            audit: it.audit,
+            at_ms: ms(it.at),
+            verdict: verdict_code(it.verdict),
+            reader: it.reader.unwrap_or_default(),
+        };
+        Self { tag: Some(tag), listed: it.listed, columns, changes: it.changes.into_iter().map(change).collect() }
+    }
+}
+
+impl TryFrom<v1::TagHistory> for TagHistory {
+    type Error = Status;
+
+    fn try_from(it: v1::TagHistory) -> Result<Self, Status> {
+        let tag = it.tag.unwrap_or_default();
+        let change = |it: v1::TagChange| {
+            let (at, verdict) = (Timestamp::from_ms(it.at_ms), verdict(it.verdict)?);
+            Some(TagChange { audit: it.audit, at, verdict, reader: optional(it.reader) })
+        };
+        Ok(Self {
+            epc: epc(&tag.epc)?,
+            listed: it.listed,
+            fields: it.columns.into_iter().zip(tag.values).collect(),
+            verdict: verdict(tag.verdict),
+            reader: optional(tag.reader),
+            zone: optional(tag.zone),
+            last_seen: Timestamp::from_ms(tag.last_seen_ms),
+            missing_since: Timestamp::from_ms(tag.missing_since_ms),
+            changes: it.changes.into_iter().filter_map(change).collect(),
+        })
+    }
+}
