@@ -3,7 +3,7 @@ x-container: &container
   image: ${IMAGE:?run ./setup first}
   group_add: ["${SITE_GROUP}"]
   read_only: true
-  tmpfs: [/tmp]
+  tmpfs: ["/tmp:mode=1777"]
   cap_drop: [ALL]
   security_opt: ["no-new-privileges:true"]
 

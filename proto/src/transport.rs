@@ -133,8 +133,8 @@ pub fn explain(status: &Status) -> String {
         ("handshake eof", "it probably does not use TLS; try http:// or grpc://"),
         ("invalid size", "it probably expects TLS; try https:// or grpcs://"),
         ("FRAME_SIZE_ERROR", "it probably expects TLS; try https:// or grpcs://"),
-        ("broken pipe", "it stopped, or it expects TLS and was dialled without"),
-        ("reset by peer", "it stopped, or it expects TLS and was dialled without"),
+        ("broken pipe", "it stopped, or it expects TLS"),
+        ("reset by peer", "it stopped, or it expects TLS"),
     ];
     match hints.iter().find(|(sign, _)| cause.contains(sign)) {
         Some((_, hint)) => format!("{cause}: {hint}"),

@@ -74,7 +74,7 @@ fn a_tag_keeps_its_last_reader_last_sighting_and_first_absence() {
     assert_eq!((&second["missing"][0], &third["missing"]), (&bin("Bin"), &json!([bin("Blue bin")])));
     assert_eq!(
         third["unexpected"],
-        json!([{"epc": "FFFF", "reader": "a", "zone": "Zone a", "last_seen": third["ended"]}])
+        json!([{"epc": "FFFF", "verdict": "unexpected", "reader": "a", "zone": "Zone a", "last_seen": third["ended"]}])
     );
     assert_eq!(cluster.json("audit show 1 --verdict missing,present"), first);
     assert_eq!(cluster.json("audit show 2"), second);

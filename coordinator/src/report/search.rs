@@ -63,8 +63,17 @@ fn mentions(tag: &TagLine<'_>, word: &str) -> bool {
             .any(|at| text[at..].get(..wanted.len()).is_some_and(|found| found.eq_ignore_ascii_case(wanted))),
         [] => true,
     };
-    let in_epc = || word.bytes().all(|byte| byte.is_ascii_hexdigit()) && has(tag.epc.to_string().as_bytes());
+    let in_epc =
+        || word.bytes().all(|byte| byte.is_ascii_hexdigit()) && has_digits(tag.epc.as_bytes(), word.as_bytes());
     has(tag.row()) || [tag.zone, tag.reader].into_iter().flatten().any(|place| has(place.as_bytes())) || in_epc()
+}
+
+/// Whether an EPC has these hex digits in a row. Writing a million EPCs out as text would take too long.
+fn has_digits(epc: &[u8], wanted: &[u8]) -> bool {
+    let digit = |at: usize| b"0123456789abcdef"[usize::from(epc[at / 2] >> (4 - at % 2 * 4) & 0xF)];
+    // EPCs differ most at their ends, so comparing from there fails soonest.
+    (0..(epc.len() * 2 + 1).saturating_sub(wanted.len()))
+        .any(|start| wanted.iter().enumerate().rev().all(|(at, &it)| digit(start + at) == it))
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
