@@ -98,3 +98,23 @@ fn two_audits_can_be_compared() {
     assert_eq!(changes("audit diff"), ["missing 000A", "unexpected BEEF", "returned 000D", "moved 000B"]);
     assert_eq!(changes("audit diff 2 1"), ["missing 000D", "returned 000A", "moved 000B", "left BEEF"]);
 }
+
+#[test]
+fn an_earlier_audit_reads_as_it_did_whether_or_not_the_list_has_changed_since() {
+    let (mut cluster, all) = (Cluster::start(Folder::with_pair()), "--verdict present,missing,unverified,unexpected");
+    let mut results = vec![cluster.json(&format!("audit run {all}"))];
+    for world in [
+        "000B,0,0\n000D,14,0\nBEEF,0,0\nF00D,0,0",
+        "000B,0,0\n000C,14,0\nBEEF,14,0\nF00D,0,0",
+        "000A,0,0\nCAFE,0,0\nF00D,0,0",
+    ] {
+        cluster.rearrange(&format!("epc,x,y\n{world}\n"));
+        results.push(cluster.json(&format!("audit run {all}")));
+    }
+    for _ in 0..2 {
+        results.iter().for_each(|then| assert_eq!(&cluster.json(&format!("audit show {} {all}", then["id"])), then));
+        cluster.folder.write("more.txt", "BEEF\n");
+        cluster.json("inventory import more.txt --add");
+        cluster.json("audit run");
+    }
+}

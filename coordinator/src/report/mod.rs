@@ -92,6 +92,25 @@ impl Report {
         }
     }
 
+    /// What an earlier audit of the same list would have said, had no listed tag changed since and none been unlisted.
+    pub(crate) fn carried_back_to(&self, Audit { run, summary }: Audit) -> Self {
+        let mut listed = self.listed.clone();
+        listed
+            .states
+            .iter_mut()
+            .filter(|state| state.verdict == Verdict::Present)
+            .for_each(|state| state.last_seen = run.ended);
+        Self { run: Some(run), summary, listed, unlisted: Tags::default(), readers: self.readers.clone() }
+    }
+
+    /// Replaces what is said of a listed tag.
+    pub(crate) fn correct(&mut self, Entry { epc, verdict, reader, zone, last_seen, missing_since, .. }: Entry<'_>) {
+        if let Some(tag) = self.listed.inventory.position(&epc) {
+            let reader = reader.map(|name| self.readers.index(name, zone));
+            self.listed.states[tag] = TagState { verdict, reader, last_seen, missing_since };
+        }
+    }
+
     /// The audit apart from its tags, unless it was simulated.
     pub fn audit(&self) -> Option<Audit> {
         Some(Audit { run: self.run.clone()?, summary: self.summary.clone() })

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use rollcall_common::Epc;
 
-use super::{Service, ServiceError};
+use super::{Known, Service, ServiceError};
 use crate::report::{Audit, Report, State, TagHistory};
 use crate::store::Snapshot;
 use crate::{lock, offload};
@@ -39,8 +39,9 @@ impl Service {
 
     /// The result of audit `id`, or of the latest that finished. It may have its present tags even if not asked.
     pub async fn report(self: &Arc<Self>, id: Option<u64>, with_present: bool) -> Result<Arc<Report>, ServiceError> {
-        let latest = self.known().latest;
-        let Some(id) = id.filter(|&id| latest.as_ref().and_then(|it| Some(it.run.as_ref()?.id)) != Some(id)) else {
+        let Known { latest, audited_version, .. } = self.known();
+        let latest_id = latest.as_ref().and_then(|it| Some(it.run.as_ref()?.id));
+        let Some(id) = id.filter(|&id| latest_id != Some(id)) else {
             return latest.ok_or(ServiceError::NoAuditYet);
         };
         self.read(move |service, store| {
@@ -51,9 +52,12 @@ impl Service {
                 return Ok(report);
             }
             let finished = audit.run.state == State::Finished;
-            let report =
-                Arc::new(store.report(service.audits.refresh(audit), list, service.hub.facility(), with_present)?);
-            *lock(&service.recalled) = finished.then(|| (id, with_present, report.clone()));
+            let same_list = finished && list == audited_version && store.finished_before(u64::MAX)? == latest_id;
+            let report = Arc::new(match latest.filter(|_| same_list) {
+                Some(latest) => store.report_from(&latest, audit)?,
+                None => store.report(service.audits.refresh(audit), list, service.hub.facility(), with_present)?,
+            });
+            *lock(&service.recalled) = finished.then(|| (id, with_present || same_list, report.clone()));
             Ok(report)
         })
         .await

@@ -109,6 +109,21 @@ fn audit_from(row: &Row<'_>) -> Result<Audit> {
     Ok(Audit { run, summary: serde_json::from_str(text_at(row, 5)?.unwrap_or("{}"))? })
 }
 
+/// A row of `verdicts`, as it held in an audit that ended at `ended`.
+fn entry_from<'a>(row: &'a Row<'_>, ended: Option<Timestamp>, values: &'a [String]) -> Result<Entry<'a>> {
+    let verdict = verdict_at(row, 1)?;
+    let last_seen = if is_heard(verdict) { ended } else { time_at(row, 3)? };
+    Ok(Entry {
+        epc: epc_at(row, 0)?,
+        verdict,
+        reader: text_at(row, 2)?,
+        zone: None,
+        last_seen,
+        missing_since: time_at(row, 4)?,
+        values,
+    })
+}
+
 impl Snapshot {
     /// Up to `limit` audits with an ID below `before`, newest first, without their batches.
     pub fn audits(&self, limit: u32, before: u64) -> Result<Vec<Audit>> {
@@ -153,16 +168,36 @@ impl Snapshot {
         ))?;
         let mut rows = select.query([id, list])?;
         while let Some(row) = rows.next()? {
-            let verdict = verdict_at(row, 1)?;
-            report.push(Entry {
-                epc: epc_at(row, 0)?,
-                verdict,
-                reader: text_at(row, 2)?,
-                zone: None,
-                last_seen: if is_heard(verdict) { ended } else { time_at(row, 3)? },
-                missing_since: time_at(row, 4)?,
-                values: &values_at(row, 5)?,
-            });
+            report.push(entry_from(row, ended, &values_at(row, 5)?)?);
+        }
+        Ok(report)
+    }
+
+    /// A finished audit's whole result, from that of the latest, which must have had the same list. This reads only
+    /// the rows that have ended since, where [`Self::report`] reads one for each tag.
+    pub fn report_from(&self, latest: &Report, audit: Audit) -> Result<Report> {
+        let (id, ended) = (audit.run.id as i64, audit.run.ended);
+        let (mut report, mut strangers) = (latest.carried_back_to(audit), Vec::new());
+        let columns = "epc, verdict, reader, last_seen, missing_since";
+        let mut changed = self.0.prepare(&format!(
+            "SELECT {columns} FROM verdicts INDEXED BY verdicts_ended WHERE until > ?1 AND since <= ?1"
+        ))?;
+        let mut rows = changed.query([id])?;
+        while let Some(row) = rows.next()? {
+            match entry_from(row, ended, &[])? {
+                entry if entry.verdict == Verdict::Unexpected => strangers.push(entry.epc),
+                entry => report.correct(entry),
+            }
+        }
+        strangers.extend(latest.with_verdict(Verdict::Unexpected).map(|tag| tag.epc.clone()));
+        strangers.sort_unstable();
+        let mut then = self.0.prepare(&format!(
+            "SELECT {columns} FROM verdicts WHERE epc = ?2 AND since <= ?1 AND (until IS NULL OR until > ?1)"
+        ))?;
+        for epc in strangers {
+            if let Some(row) = then.query(params![id, epc.as_bytes()])?.next()? {
+                report.push(entry_from(row, ended, &[])?);
+            }
         }
         Ok(report)
     }
