@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use rollcall_simulator::compare::{Estimate, Metric, Row, Study};
+use rollcall_simulator::compare::{Metric, Row, Study};
 use serde_json::{Map, Value, json};
 
 use super::table::Table;
@@ -19,7 +19,7 @@ pub fn comparison(results: &[(&Study, &[Row])], format: Format) -> Result<(), Fa
             results.iter().try_for_each(|(study, rows)| table(out, study, rows))?;
             writeln!(
                 out,
-                "Means ± their 95% intervals, from simulated air. Payload leaves out command headers, as the paper does."
+                "Means from simulated air; ± is a 95% interval. Payload leaves out command headers, as the paper does."
             )
         });
     }
@@ -49,15 +49,9 @@ fn table(out: &mut dyn Write, study: &Study, rows: &[Row]) -> io::Result<()> {
             .join(", ");
         let about = [name, grouped(setting.tags as u64), setting.missing_rate.to_string()].into_iter();
         let about = about.chain(varied.map(|_| study.x(setting).to_string())).chain([setting.runs.to_string()]);
-        table.row(about.chain(SHOWN.map(|metric| estimate(row.get(metric)))));
+        table.row(about.chain(SHOWN.map(|metric| row.get(metric).to_string())));
     }
-    writeln!(out, "{}", study.title)?;
+    writeln!(out, "{}: {}", study.title, study.conditions())?;
     table.write(out)?;
     writeln!(out)
-}
-
-fn estimate(Estimate { mean, margin }: Estimate) -> String {
-    let figure =
-        |value: f64| if mean >= 100.0 || mean == 0.0 { grouped(value.round() as u64) } else { format!("{value:.2}") };
-    figure(mean) + &margin.filter(|_| mean > 0.0).map(|margin| format!(" ± {}", figure(margin))).unwrap_or_default()
 }

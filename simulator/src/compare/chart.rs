@@ -41,7 +41,38 @@ pub(super) fn figure(value: f64) -> String {
     }
 }
 
+fn canvas(title: &str, label: &str, content: Markup) -> Markup {
+    html! {
+        svg xmlns="http://www.w3.org/2000/svg" viewBox={ "0 0 " (SIZE.0) " " (SIZE.1) } role="img" aria-label=(label)
+            font-family="Inter, system-ui, sans-serif" font-size="12" fill="#586475" {
+            rect width="100%" height="100%" rx="8" fill="#fff" {}
+            text x="12" y="22" font-size="13" font-weight="600" fill="#16202e" { (title) }
+            (content)
+        }
+    }
+}
+
+/// A bar for each line's one point, where lines would suggest a trend.
+fn bars(title: &str, lines: &[Line]) -> Markup {
+    const START: f64 = 150.0;
+    let values: Vec<_> = lines.iter().filter_map(|line| Some((&line.name, line.points.first()?.1))).collect();
+    let most = values.iter().map(|it| it.1.mean).fold(f64::MIN_POSITIVE, f64::max);
+    let pitch = ((SIZE.1 - TOP) / values.len() as f64).min(26.0);
+    let content = html! {
+        @for (at, (name, value)) in values.iter().enumerate() {
+            @let (y, length) = (TOP + pitch * at as f64, (value.mean / most * (RIGHT - START)).round());
+            text x=(START - 8.0) y=(y + 13.0) text-anchor="end" { (name) }
+            rect x=(START) y=(y + 2.0) width=(length) height=(pitch * 0.6) rx="2" fill=(COLORS[1]) {}
+            text x=(START + length + 6.0) y=(y + 13.0) { (value) }
+        }
+    };
+    canvas(title, title, content)
+}
+
 pub(super) fn chart(title: &str, x_label: &str, lines: &[Line]) -> Markup {
+    if lines.iter().all(|line| line.points.len() == 1) {
+        return bars(title, lines);
+    }
     let bounds = |value: fn(&(f64, Estimate)) -> f64| {
         lines
             .iter()
@@ -77,29 +108,29 @@ pub(super) fn chart(title: &str, x_label: &str, lines: &[Line]) -> Markup {
         .rev()
         .fold(BOTTOM + LABEL_HEIGHT, |free: f64, end| (end.3 = end.3.min(free), end.3 - LABEL_HEIGHT).1);
     let color = |at: usize| COLORS[(lines.len() - 1 - at) % COLORS.len()];
-    html! {
-        svg xmlns="http://www.w3.org/2000/svg" viewBox={ "0 0 " (SIZE.0) " " (SIZE.1) } role="img" aria-label={ (title) ", by " (x_label) }
-            font-family="Inter, system-ui, sans-serif" font-size="12" fill="#586475" {
-            rect width="100%" height="100%" rx="8" fill="#fff" {}
-            text x="12" y="22" font-size="13" font-weight="600" fill="#16202e" { (title) @if logarithmic { ", log scale" } }
-            @for &tick in &up {
-                path d={ "M" (LEFT) " " (y(tick)) "H" (RIGHT) } stroke="#dde2ea" {}
-                text x=(LEFT - 6.0) y=(y(tick) + 4.0) text-anchor="end" { (figure(tick)) }
-            }
-            @for &tick in &across { text x=(x(tick)) y=(BOTTOM + 18.0) text-anchor="middle" { (figure(tick)) } }
-            text x=((LEFT + RIGHT) / 2.0) y=(BOTTOM + 38.0) text-anchor="middle" { (x_label) }
-            @for (at, line) in lines.iter().enumerate() {
-                @let bar = |&(at, it): &(f64, Estimate)| it.margin.map(|margin| format!("M{} {}V{}", x(at), y(it.mean - margin), y(it.mean + margin)));
-                g stroke=(color(at)) fill=(color(at)) {
-                    polyline points=(line.points.iter().map(|(at, it)| format!("{},{} ", x(*at), y(it.mean))).collect::<String>()) fill="none" stroke-width="1.6" {}
-                    path d=(line.points.iter().filter_map(bar).collect::<String>()) {}
-                    @for (at, it) in &line.points { circle cx=(x(*at)) cy=(y(it.mean)) r="2" {} }
-                }
-            }
-            @for &(at, end_x, end_y, label_y) in &ends {
-                path d={ "M" (end_x + 4.0) " " (end_y) "L" (RIGHT + 18.0) " " (label_y) } stroke=(color(at)) stroke-dasharray="2 2" stroke-width=".8" {}
-                text x=(RIGHT + 22.0) y=(label_y + 4.0) fill=(color(at)) font-weight="600" { (lines[at].name) }
+    let content = html! {
+        @for &tick in &up {
+            path d={ "M" (LEFT) " " (y(tick)) "H" (RIGHT) } stroke="#dde2ea" {}
+            text x=(LEFT - 6.0) y=(y(tick) + 4.0) text-anchor="end" { (figure(tick)) }
+        }
+        @for &tick in &across { text x=(x(tick)) y=(BOTTOM + 18.0) text-anchor="middle" { (figure(tick)) } }
+        text x=((LEFT + RIGHT) / 2.0) y=(BOTTOM + 38.0) text-anchor="middle" { (x_label) }
+        @for (at, line) in lines.iter().enumerate() {
+            @let bar = |&(at, it): &(f64, Estimate)| it.margin.map(|margin| format!("M{} {}V{}", x(at), y(it.mean - margin), y(it.mean + margin)));
+            g stroke=(color(at)) fill=(color(at)) {
+                polyline points=(line.points.iter().map(|(at, it)| format!("{},{} ", x(*at), y(it.mean))).collect::<String>()) fill="none" stroke-width="1.6" {}
+                path d=(line.points.iter().filter_map(bar).collect::<String>()) {}
+                @for (at, it) in &line.points { circle cx=(x(*at)) cy=(y(it.mean)) r="2" {} }
             }
         }
-    }
+        @for &(at, end_x, end_y, label_y) in &ends {
+            path d={ "M" (end_x + 4.0) " " (end_y) "L" (RIGHT + 18.0) " " (label_y) } stroke=(color(at)) stroke-dasharray="2 2" stroke-width=".8" {}
+            text x=(RIGHT + 22.0) y=(label_y + 4.0) fill=(color(at)) font-weight="600" { (lines[at].name) }
+        }
+    };
+    canvas(
+        &format!("{title}{}", if logarithmic { ", log scale" } else { "" }),
+        &format!("{title}, by {x_label}"),
+        content,
+    )
 }

@@ -42,7 +42,7 @@ fn table(study: &Study, rows: &[Row]) -> Markup {
             tbody { @for row in rows { tr {
                 td.tight { (study.line(&row.setting)) } td.n { (figure(study.x(&row.setting))) } td.n { (row.setting.runs) }
                 @for estimate in COLUMNS.map(|column| row.get(column.0)) {
-                    td.n { (figure(estimate.mean)) @if let Some(margin) = estimate.margin { span.muted { " ± " (figure(margin)) } } }
+                    td.n { (estimate) }
                 }
             } } }
         } }
@@ -54,11 +54,12 @@ pub fn report(results: &[(&Study, &[Row])], seed: u64) -> String {
     let body = html! {
         header.page { div {
             h1 { "Protocols compared" }
-            p.muted { "Means with 95% intervals, from simulated air with seed " (seed) ". No physical reader was involved." }
+            p.muted { "Means, with 95% intervals where there are several runs, from simulated air with seed " (seed) ". No physical reader was involved." }
         } }
         @for &(study, rows) in results {
             section.card.long {
                 h2 { (study.title) }
+                p.muted { (study.conditions()) }
                 div.columns.even { @for (_, svg) in charts(study, rows) { (PreEscaped(svg)) } }
                 details open[results.len() == 1] { summary { "The figures" } (table(study, rows)) }
             }

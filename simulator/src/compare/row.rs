@@ -1,5 +1,6 @@
 //! What a setting's runs come to.
 
+use rollcall_coordinator::view::grouped;
 use serde::{Serialize, Serializer};
 
 use super::Setting;
@@ -71,6 +72,15 @@ impl Estimate {
         let mean = values.iter().sum::<f64>() / count.max(1.0);
         let variance = values.iter().map(|value| (value - mean).powi(2)).sum::<f64>() / (count - 1.0);
         Self { mean, margin: (values.len() > 1).then(|| student(values.len() - 1) * (variance / count).sqrt()) }
+    }
+}
+
+impl std::fmt::Display for Estimate {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let is_whole = self.mean >= 100.0 || (self.mean.fract() == 0.0 && self.margin.is_none_or(|it| it == 0.0));
+        let figure = |value: f64| if is_whole { grouped(value.round() as u64) } else { format!("{value:.2}") };
+        f.write_str(&figure(self.mean))?;
+        self.margin.filter(|_| self.mean > 0.0).map_or(Ok(()), |margin| write!(f, " ± {}", figure(margin)))
     }
 }
 

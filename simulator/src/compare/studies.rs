@@ -2,6 +2,8 @@
 
 use rollcall_coordinator::protocol::Protocol::{self, Auto, Inventory, Ismti, Sieve, Ssmti};
 
+use rollcall_coordinator::view::{counted, grouped};
+
 use super::Metric::{self, *};
 use super::{Contender, Setting};
 
@@ -140,8 +142,10 @@ impl Study {
     pub fn of(base: Setting, protocols: &[Contender], tags: &[usize], rates: &[f64]) -> Self {
         let situations =
             tags.iter().flat_map(|&tags| rates.iter().map(move |&missing_rate| Setting { tags, missing_rate, ..base }));
-        let settings =
-            situations.flat_map(|it| protocols.iter().map(move |&protocol| Setting { protocol, ..it })).collect();
+        let mut settings = Vec::new();
+        for setting in situations.flat_map(|it| protocols.iter().map(move |&protocol| Setting { protocol, ..it })) {
+            settings.extend((!settings.contains(&setting)).then_some(setting));
+        }
         let axis = if rates.len() > tags.len() { RATE } else { TAGS };
         Self {
             name: "comparison",
@@ -150,6 +154,31 @@ impl Study {
             axis,
             metrics: &[AirMs, PayloadMs, ReaderBits, TagBits, Slots, Wrong],
         }
+    }
+
+    /// What all its settings have in common, in words.
+    pub fn conditions(&self) -> String {
+        let describe = |it: &Setting| {
+            [
+                Some(format!("{} tags", grouped(it.tags as u64))),
+                Some(format!("missing rate {}", it.missing_rate)),
+                Some(counted(it.readers as usize, "reader", "readers")),
+                Some(format!("loss {}", it.loss)),
+                Some(format!("capture {}", it.capture)),
+                Some(format!("unlisted {}", it.unlisted)),
+                (it.string_length != rollcall_common::MAX_WIDTH)
+                    .then(|| format!("strings of {} bits", it.string_length)),
+                it.load.map(|load| format!("load {load}")),
+                it.assumed_missing_rate.map(|rate| format!("ISMTI assumes {rate}")),
+            ]
+        };
+        let all: Vec<_> = self.settings.iter().map(describe).collect();
+        let first = all.iter().take(1).flatten().flatten();
+        first
+            .filter(|&part| all.iter().all(|it| it.iter().flatten().any(|other| other == part)))
+            .cloned()
+            .collect::<Vec<_>>()
+            .join(", ")
     }
 
     /// The value that the study varies, in one of its settings.
