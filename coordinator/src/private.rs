@@ -20,6 +20,15 @@ pub(crate) fn create_folder(path: &Path) -> io::Result<()> {
     builder.recursive(true).create(path)
 }
 
+/// Makes `file` belong to whoever owns `folder`, if this user may do that.
+pub(crate) fn give_to_owner_of(folder: &Path, file: &File) {
+    #[cfg(unix)]
+    if let Ok(folder) = folder.metadata() {
+        use std::os::unix::fs::{MetadataExt, fchown};
+        let _ = fchown(file, Some(folder.uid()), Some(folder.gid()));
+    }
+}
+
 /// Replaces a file in one step. It keeps its owner and its mode, so that a service can still read what root edited.
 pub(crate) fn replace(path: &Path, content: &str) -> io::Result<()> {
     let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));

@@ -48,7 +48,7 @@ services:
   agent-3: {<<: *agent, volumes: ["./site/agent-3:/site:ro"]}
   agent-4: {<<: *agent, volumes: ["./site/agent-4:/site:ro"]}
 
-  # For commands: docker compose run --rm cli audit run
+  # For commands: docker-compose run --rm cli audit run
   cli:
     <<: *container
     profiles: [tools]

@@ -22,7 +22,7 @@ pub use output::*;
 pub use services::*;
 pub use simulation::*;
 
-/// Finds which RFID-tagged items are missing, in seconds, across hundreds of readers.
+/// Finds which RFID-tagged items are missing, across hundreds of readers.
 #[derive(Debug, Parser, Serialize)]
 #[command(version, max_term_width = 110, after_help = EXIT_STATUS)]
 pub struct Cli {

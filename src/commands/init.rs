@@ -1,8 +1,11 @@
 //! `rollcall init`.
 
+use std::path::Path;
+
 use rollcall_coordinator::access::set_up;
 use rollcall_coordinator::facility::Facility;
 use rollcall_coordinator::input::read_text;
+use rollcall_proto::transport::is_loopback;
 
 use crate::failure::Failure;
 use crate::{args, print};
@@ -13,13 +16,14 @@ pub fn run(args: &args::Init) -> Result<(), Failure> {
         None => ("the sample facility".into(), include_str!("../templates/facility.toml").into()),
     };
     let facility = Facility::parse(&name, &text)?;
-    let (host, bind) = match args.host.first() {
+    let data = if args.dir == Path::new("/etc/rollcall") { "/var/lib/rollcall" } else { "data" };
+    let (host, bind) = match args.host.iter().find(|host| !is_loopback(host)) {
         None => ("localhost".into(), "127.0.0.1"),
         Some(address) if address.contains(':') => (format!("[{address}]"), "[::]"),
         Some(host) => (host.clone(), "0.0.0.0"),
     };
     let files = [
-        ("rollcall.toml", include_str!("../templates/rollcall.toml").replace("{bind}", bind)),
+        ("rollcall.toml", include_str!("../templates/rollcall.toml").replace("{bind}", bind).replace("{data}", data)),
         ("agent.toml", include_str!("../templates/agent.toml").replace("{host}", &host)),
         ("facility.toml", text),
     ];

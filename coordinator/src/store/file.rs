@@ -102,7 +102,7 @@ impl Location {
 /// Makes `backup` the store of `folder`, which must not have one, after checking all of it.
 pub fn restore(backup: &Path, folder: &Path) -> Result<()> {
     check_header(backup)?;
-    let (path, _lock) = (folder.join(NAME), claim(folder)?);
+    let (path, lock) = (folder.join(NAME), claim(folder)?);
     if let Some(old) = [path.clone(), path.with_extension("db-wal")].into_iter().find(|old| old.exists()) {
         return Err(StoreError::Exists(old));
     }
@@ -112,6 +112,8 @@ pub fn restore(backup: &Path, folder: &Path) -> Result<()> {
     if verdict != "ok" {
         return Err(StoreError::File(backup.into(), io::Error::other("the backup is damaged; use another")));
     }
+    // Root restores into a service's folder, and the service must then be able to open both.
+    [copy.as_file(), &lock].into_iter().for_each(|file| private::give_to_owner_of(folder, file));
     copy.as_file().sync_all().map_err(about(folder))?;
     copy.persist_noclobber(&path).map(drop).map_err(|failed| StoreError::File(path, failed.error))
 }
