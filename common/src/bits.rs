@@ -34,6 +34,7 @@ impl<'a> Cursor<'a> {
         Self { bits, at: 0 }
     }
 
+    #[cfg(feature = "alloc")]
     pub fn consumed(&self) -> usize {
         self.at
     }
