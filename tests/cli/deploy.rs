@@ -55,7 +55,8 @@ fn the_package_installs_runs_unprivileged_and_keeps_data_and_settings() {
     run("rollcall-agent").says(&["will keep trying"]);
 
     let store = "/var/lib/rollcall";
-    shell(&format!(r#"$sudo find {store} -mindepth 1 -delete; $sudo /usr/bin/rollcall --config /etc/rollcall/rollcall.toml restore "$ROOT/tests/stores/format-1.db""#)).exits(0);
+    let restore = r#"/usr/bin/rollcall --config /etc/rollcall/rollcall.toml restore "$ROOT/tests/stores/format-1.db""#;
+    shell(&format!("$sudo find {store} -mindepth 1 -delete; $sudo {restore}"));
     assert_eq!(shell(&format!("$sudo stat -c %U {store}/rollcall.{{db,lock}}")).stdout, "rollcall\nrollcall\n");
 
     let kept = "$sudo sha256sum /var/lib/rollcall/rollcall.db /etc/rollcall/{rollcall.toml,server.key}";

@@ -37,7 +37,7 @@ fn fifty_kills_lose_nothing_that_was_acknowledged() {
         }
         let mut command = cluster.folder.command(&cluster.line(line(round)));
         let client = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
-        let client = std::thread::spawn(move || Ran::new("", client.wait_with_output().unwrap()));
+        let client = std::thread::spawn(move || Ran::after("the client", client));
         std::thread::sleep(took[round % 2].mul_f64(1.4 * rng.f64()));
         cluster.coordinator.kill();
         let ran = client.join().unwrap();

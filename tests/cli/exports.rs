@@ -1,6 +1,6 @@
 //! Lists in, and results out.
 
-use std::process::Command;
+use std::process::{Command, Stdio};
 
 use serde_json::{Value, json};
 
@@ -33,8 +33,9 @@ fn check_says_what_it_chose_and_skipped_and_reads_standard_input() {
         assert!(said.contains(phrase), "{said}");
     }
     let mut piped = folder.command("inventory check - --filter 1 --format hex");
-    let output = piped.stdin(std::fs::File::open(folder.path().join("list.txt")).unwrap()).output().unwrap();
-    assert_eq!(Ran::new("-", output).exits(0).stdout, format!("{DRILL}\n"));
+    let list = std::fs::File::open(folder.path().join("list.txt")).unwrap();
+    piped.stdin(list).stdout(Stdio::piped()).stderr(Stdio::piped());
+    assert_eq!(Ran::after("-", piped.spawn().unwrap()).exits(0).stdout, format!("{DRILL}\n"));
 }
 
 #[test]
@@ -74,10 +75,7 @@ fn outside_data_epcis_is_valid_and_a_workbook_holds_only_text() {
     check
         .arg(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/peers/check_exports.py"))
         .arg(outside("epcis/epcis-json-schema.json"));
-    let rows =
-        Ran::new("check", check.args(["epcis.json", "result.xlsx"]).current_dir(folder.path()).output().unwrap())
-            .exits(0)
-            .json();
+    let rows = Ran::of("check", check.args(["epcis.json", "result.xlsx"]).current_dir(folder.path())).exits(0).json();
     assert_eq!(
         [&rows[1][0], &rows[2][0], &rows[2][4]],
         [&json!(["s", DRILL]), &json!(["s", "000A"]), &json!(["s", "=cmd|x"])]

@@ -69,7 +69,7 @@ fn a_probe_prints_what_a_reader_is_and_hears() {
 }
 
 fn output(command: &mut Command) -> String {
-    Ran::new("(a peer)", command.output().unwrap()).exits(0).stdout
+    Ran::of("(a peer)", command).exits(0).stdout
 }
 
 #[test]

@@ -120,7 +120,7 @@ fn a_closed_pipe_ends_the_command_quietly() {
         let (reader, writer) = std::io::pipe().unwrap();
         drop(reader);
         let child = folder.command(line).stdout(writer).stderr(Stdio::piped()).spawn().unwrap();
-        assert_eq!(Ran::new(line, child.wait_with_output().unwrap()).exits(0).stderr, "");
+        assert_eq!(Ran::after(line, child).exits(0).stderr, "");
     }
 }
 

@@ -97,7 +97,7 @@ fn the_api_imports_audits_searches_and_pages() {
 #[ignore = "needs openapi-spec-validator"]
 fn the_openapi_description_is_valid() {
     let path = concat!(env!("CARGO_MANIFEST_DIR"), "/coordinator/src/web/assets/openapi.yaml");
-    Ran::new("validator", Command::new("openapi-spec-validator").arg(path).output().unwrap()).exits(0);
+    Ran::of("validator", Command::new("openapi-spec-validator").arg(path)).exits(0);
 }
 
 #[test]
@@ -211,7 +211,8 @@ fn every_route_needs_its_role_by_token_or_by_session() {
             http.send(method, &path, &[("authorization", &format!("Bearer {}", cluster.token(role)))], b"").status()
         };
         let anonymous = http.send(method, &path, &[], b"");
-        assert!(anonymous.status() == 401 || anonymous.headers()["location"] == "/login", "{path}");
+        let sent_to_login = || anonymous.headers()["location"].as_bytes().starts_with(b"/login");
+        assert!(anonymous.status() == 401 || sent_to_login(), "{path}");
         assert_eq!([status("world"), status("agent")], [401, 403], "{path}");
         assert_eq!([status("viewer") == 403, status("operator") == 403], [method == "POST", false], "{path}");
     }
@@ -229,6 +230,24 @@ fn every_route_needs_its_role_by_token_or_by_session() {
     assert_eq!([status(&left), status(&revoked)], [401, 200]);
     cluster.run("token revoke guest").exits(0);
     assert_eq!(status(&revoked), 401);
+}
+
+#[test]
+fn a_login_leads_to_the_page_that_was_asked_for_and_never_to_another_host() {
+    let cluster = Cluster::secured(Folder::with_pair());
+    let http = Http::new(&cluster);
+    let location = |method: &str, path: &str, body: &str| {
+        http.send(method, path, &[FORM], body.as_bytes()).headers()["location"].to_str().unwrap().to_owned()
+    };
+    let form = http.get(&location("GET", "/tags?q=a+b&page=2", ""), &[]).1;
+    assert!(form.contains(r#"name="next" value="/tags?q=a+b&amp;page=2""#), "{form}");
+
+    let after_login =
+        |next: &str| location("POST", "/login", &format!("token={}&next={next}", cluster.token("viewer")));
+    assert_eq!(after_login("/tags%3Fq=a"), "/tags?q=a");
+    for elsewhere in ["", "//other.test", "/%5Cother.test", "/%09/other.test", "https://other.test", "/%0D%0Ax:y"] {
+        assert_eq!(after_login(elsewhere), "/", "{elsewhere}");
+    }
 }
 
 #[test]

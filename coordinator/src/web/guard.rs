@@ -8,7 +8,7 @@ use axum::http::header::{self, HeaderName};
 use axum::http::uri::Authority;
 use axum::http::{HeaderValue, Method, StatusCode};
 use axum::middleware::Next;
-use axum::response::{IntoResponse, Redirect, Response};
+use axum::response::{IntoResponse, Response};
 use serde_json::json;
 
 use super::{App, Web, pages};
@@ -36,7 +36,7 @@ pub(super) async fn guard(State(web): App, mut request: Request, next: Next) -> 
     let wants_login = is_page && request.method() == Method::GET && bearer(request.headers()).is_none();
     let mut response = match check_origin(&web, &request).map(|()| admit(&web, &request)) {
         Err(cause) => refuse(StatusCode::FORBIDDEN, cause.into()),
-        Ok(Err(Denial::Missing | Denial::Wrong)) if wants_login => Redirect::to("/login").into_response(),
+        Ok(Err(Denial::Missing | Denial::Wrong)) if wants_login => pages::login::ask_for(request.uri()).into_response(),
         Ok(Err(denial)) => refuse(status_of(denial), denial.to_string()),
         Ok(Ok(caller)) => {
             request.extensions_mut().insert(caller);

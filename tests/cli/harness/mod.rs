@@ -6,7 +6,9 @@ mod http;
 mod process;
 
 use std::path::Path;
-use std::process::{Command, Output};
+use std::process::{Child, Command, Stdio};
+use std::sync::mpsc;
+use std::time::Duration;
 
 pub use browser::{Browser, ENTER, TAB};
 pub use cluster::Cluster;
@@ -16,6 +18,8 @@ use serde_json::Value;
 use tempfile::TempDir;
 
 pub const EXAMPLE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/examples/warehouse");
+
+const HUNG: Duration = Duration::from_secs(300);
 
 /// A path in the folder of outside test data.
 pub fn outside(path: &str) -> std::path::PathBuf {
@@ -77,7 +81,7 @@ impl Folder {
 
     /// Runs a command to its end.
     pub fn run(&self, line: &str) -> Ran {
-        Ran::new(line, self.command(line).output().unwrap())
+        Ran::of(line, &mut self.command(line))
     }
 
     /// Runs a command that must succeed, and gives its result as JSON.
@@ -89,7 +93,7 @@ impl Folder {
     pub fn shell(&self, script: &str) -> Ran {
         let mut bash = Command::new("bash");
         bash.envs([("ROOT", env!("CARGO_MANIFEST_DIR")), ("BINARY", env!("CARGO_BIN_EXE_rollcall"))]);
-        Ran::new(script, bash.args(["-ec", script]).current_dir(self.path()).output().unwrap())
+        Ran::of(script, bash.args(["-ec", script]).current_dir(self.path()))
     }
 
     /// Starts a command that runs until it is stopped.
@@ -108,7 +112,19 @@ pub struct Ran {
 }
 
 impl Ran {
-    pub fn new(line: &str, output: Output) -> Self {
+    /// Runs a command to its end, with no input. `line` names it in failures.
+    pub fn of(line: &str, command: &mut Command) -> Self {
+        Self::after(line, command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap())
+    }
+
+    /// Waits for a command to end. One that hangs is killed, so that it fails its test and does not stall the rest.
+    pub fn after(line: &str, child: Child) -> Self {
+        let (id, (sender, ended)) = (child.id(), mpsc::channel());
+        std::thread::spawn(move || sender.send(child.wait_with_output().unwrap()));
+        let output = ended.recv_timeout(HUNG).unwrap_or_else(|_| {
+            process::signal(id, "KILL");
+            panic!("{line} did not end in {HUNG:?}")
+        });
         let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
         Self {
             line: line.into(),

@@ -50,7 +50,7 @@ async function follow(main) {
       const patience = new AbortController();
       setTimeout(() => patience.abort(), 5000);
       const response = await fetch("/api/v1/status", { signal: patience.signal });
-      if (response.status === 401) return location.assign("/login");
+      if (response.status === 401) return location.reload();
       /** @type {Status} */
       const status = await response.json();
       if (status.version !== main.dataset.version) await refresh(main);
