@@ -11,7 +11,8 @@ impl<W: Write> CsvWriter<W> {
     /// accents, and with which some scripts misread the first heading.
     pub fn new(mut out: W, ascii: bool) -> io::Result<Self> {
         out.write_all(if ascii { "" } else { "\u{FEFF}" }.as_bytes())?;
-        Ok(Self(csv::Writer::from_writer(out)))
+        // LibreOffice also splits at semicolons by default. The writer quotes any cell that has its comment mark.
+        Ok(Self(csv::WriterBuilder::new().comment(Some(b';')).from_writer(out)))
     }
 
     /// Writes one row. What a spreadsheet would take for a formula gets an apostrophe before it.
@@ -46,4 +47,18 @@ fn guard(cell: &str) -> Cow<'_, [u8]> {
 /// A cell without the apostrophe that a [`CsvWriter`] put at its start.
 pub(crate) fn unguard(cell: &str) -> &str {
     cell.strip_prefix('\'').filter(|rest| is_formula(rest)).unwrap_or(cell)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_semicolon_neither_splits_a_cell_nor_starts_a_formula() {
+        let mut out = Vec::new();
+        let mut csv = CsvWriter::new(&mut out, true).unwrap();
+        csv.row(["Drill; cordless", "a;=1+1", "-3", "plain"]).unwrap();
+        csv.finish().unwrap();
+        assert_eq!(String::from_utf8(out).unwrap(), "\"Drill; cordless\",\"a;'=1+1\",-3,plain\n");
+    }
 }
