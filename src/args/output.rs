@@ -63,7 +63,8 @@ pub struct AuditOutput {
     /// Also write a page with the floor plan, the batches, the air time and the verdicts
     #[arg(long, value_name = "FILE.html")]
     pub report: Option<PathBuf>,
-    /// List only the tags with these verdicts [default: all in csv and xlsx, those heard in epcis, otherwise all but present]
+    /// List only the tags with these verdicts [default: all in csv and xlsx, those heard in epcis, otherwise all but
+    /// present]
     #[arg(long, value_name = "VERDICT,..", value_delimiter = ',')]
     #[arg(value_parser = named::<Verdict>(Verdict::ALL.map(Verdict::name)))]
     verdict: Vec<Verdict>,

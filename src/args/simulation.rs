@@ -63,15 +63,18 @@ pub struct Simulate {
 #[command(allow_negative_numbers = true)]
 pub struct Compare {
     /// How many tags are listed
-    #[arg(long, value_name = "N,..", value_delimiter = ',', default_value = "10000", value_parser = count, conflicts_with = "studies")]
+    #[arg(long, value_name = "N,..", value_delimiter = ',', default_value = "10000", value_parser = count)]
+    #[arg(conflicts_with = "studies")]
     #[serde(skip)]
     pub tags: Vec<usize>,
     /// The share of them that is gone
-    #[arg(long, value_name = "Q,..", value_delimiter = ',', default_value = "0.1", value_parser = rate, conflicts_with = "studies")]
+    #[arg(long, value_name = "Q,..", value_delimiter = ',', default_value = "0.1", value_parser = rate)]
+    #[arg(conflicts_with = "studies")]
     #[serde(skip)]
     pub missing_rate: Vec<f64>,
     /// The protocols to run [default: all]
-    #[arg(long, value_name = "NAME,..", value_delimiter = ',', value_parser = named::<Contender>(Contender::all().map(Contender::name)))]
+    #[arg(long, value_name = "NAME,..", value_delimiter = ',')]
+    #[arg(value_parser = named::<Contender>(Contender::all().map(Contender::name)))]
     #[serde(skip)]
     pub protocol: Vec<Contender>,
     /// How many seeds to run of each setting. The paper ran 500

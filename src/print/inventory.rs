@@ -109,7 +109,8 @@ pub fn imported(imported: &Imported, format: Format) -> Result<(), Failure> {
         let (lead, has) =
             if imported.dry_run { ("Dry run, nothing changed", "would have") } else { ("Imported", "has") };
         return line(format_args!(
-            "{lead}: {added} added, {removed} removed, {updated} updated, {unchanged} unchanged. The list {has} {listed}."
+            "{lead}: {added} added, {removed} removed, {updated} updated, {unchanged} unchanged. \
+             The list {has} {listed}."
         ));
     }
     let mut table = Table::new(["added", "removed", "updated", "unchanged", "listed"]);

@@ -27,7 +27,8 @@ pub fn probe(probe: &Probe, format: Format) -> Result<(), Failure> {
             super::json(
                 out,
                 &json!({
-                    "model": it.name(), "firmware": it.firmware, "antenna_ports": it.antennas, "antennas": probe.antennas,
+                    "model": it.name(), "firmware": it.firmware,
+                    "antenna_ports": it.antennas, "antennas": probe.antennas,
                     "power_dbm": it.power_range(), "hopping": it.hop_table.is_some(), "state_aware": it.state_aware,
                     "select_filters": it.max_select_filters, "new_in_each_scan": probe.new_in_each_scan,
                     "finished": probe.finished, "tags": tags.collect::<Vec<_>>(),

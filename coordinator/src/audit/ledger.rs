@@ -186,7 +186,8 @@ impl Ledger {
                 )
             }));
         } else if self.unchecked {
-            let caveat = "that no stray tag hid among the listed ones; there was no sign of any, and a thorough audit makes sure";
+            let caveat = "that no stray tag hid among the listed ones; there was no sign of any, and a \
+                          thorough audit makes sure";
             outcome.caveat = Some(caveat.into());
         }
         outcome.unexpected = self.new_strangers.into_iter().collect();

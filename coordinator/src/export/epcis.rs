@@ -29,7 +29,8 @@ pub fn write_epcis(report: &Report, filter: &Filter, mut out: impl Write) -> io:
         |kind: &str, name: &str| json!({"id": format!("urn:rollcall:{kind}:{}", utf8_percent_encode(name, ESCAPED))});
     let events = groups.into_iter().map(|((_, place, verdict), epcs)| {
         let mut event = json!({
-            "type": "ObjectEvent", "eventTime": run.and_then(|run| run.ended).unwrap_or(now), "eventTimeZoneOffset": "+00:00",
+            "type": "ObjectEvent", "eventTime": run.and_then(|run| run.ended).unwrap_or(now),
+            "eventTimeZoneOffset": "+00:00",
             "action": "OBSERVE", "bizStep": "cycle_counting", "epcList": epcs,
             "rollcall:verdict": verdict, "rollcall:complete": report.summary.complete,
         });
@@ -44,7 +45,10 @@ pub fn write_epcis(report: &Report, filter: &Filter, mut out: impl Write) -> io:
         event
     });
     let document = json!({
-        "@context": ["https://ref.gs1.org/standards/epcis/2.0.0/epcis-context.jsonld", {"rollcall": "urn:rollcall:term:"}],
+        "@context": [
+            "https://ref.gs1.org/standards/epcis/2.0.0/epcis-context.jsonld",
+            {"rollcall": "urn:rollcall:term:"},
+        ],
         "type": "EPCISDocument", "schemaVersion": "2.0", "creationDate": now,
         "epcisBody": {"eventList": events.collect::<Vec<_>>()},
     });

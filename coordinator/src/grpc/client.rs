@@ -35,7 +35,8 @@ impl From<Status> for ClientError {
         let cause = transport::explain(&status).replace(char::is_control, " ");
         match status.code() {
             _ if std::error::Error::source(&status).is_some() => Self::Failed(format!(
-                "no answer from the coordinator: {cause}. Check that `rollcall serve` runs, and --coordinator, which has https only if it uses TLS"
+                "no answer from the coordinator: {cause}. Check that `rollcall serve` runs, and --coordinator, which \
+                 has https only if it uses TLS"
             )),
             Code::InvalidArgument | Code::NotFound | Code::OutOfRange | Code::FailedPrecondition => {
                 Self::BadRequest(cause)

@@ -159,7 +159,8 @@ impl Layout {
                 )));
             }
             ([], None) => {
-                let remedy = "Export the tags' whole EPCs: a TID, a barcode or the end of an EPC will not do. If a column does hold them, name it with --column.";
+                let remedy = "Export the tags' whole EPCs: a TID, a barcode or the end of an EPC will not do. \
+                              If a column does hold them, name it with --column.";
                 return Err(Unclear::NoTags(sheet.error(
                     line,
                     format!("no column holds full EPCs; there are {all}"),
@@ -171,7 +172,8 @@ impl Layout {
                 return Err(Unclear::Ask(sheet.error(
                     line,
                     cause,
-                    "Choose one with --column, by its name or its number from 1. If all are tags, put each on a line of its own.",
+                    "Choose one with --column, by its name or its number from 1. \
+                     If all are tags, put each on a line of its own.",
                 )));
             }
         };

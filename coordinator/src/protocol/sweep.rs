@@ -30,7 +30,7 @@ struct Sweep {
     leftovers: bool,
     table: Option<Arc<Table>>,
     /// Called slots that held one tag, as far as can be told, and how many of those were not heard. A slot with several
-    /// tags is left out: it is heard even when most replies are lost, and would make the channel look better than it is.
+    /// tags is left out: it is heard even when most replies are lost, and would flatter the channel.
     sent: f64,
     lost: f64,
     /// Whether any reply was lost, in a probe too.

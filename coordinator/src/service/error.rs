@@ -28,7 +28,8 @@ pub(crate) enum ServiceError {
     #[error("that tag is not on the list, nor in any audit that is kept")]
     NoSuchTag,
     #[error(
-        "the events after {0} are not all here: they have passed their retention, or the store was restored. Read the latest audit, and follow from 0"
+        "the events after {0} are not all here: they have passed their retention, or the store was restored. \
+         Read the latest audit, and follow from 0"
     )]
     EventsLost(u64),
     #[error("audit {0} has no verdicts; its state is {1}")]

@@ -144,7 +144,8 @@ impl Snapshot {
     /// An audit, with the version of the list that it worked on.
     pub fn audit(&self, id: u64) -> Result<Option<(Audit, i64)>> {
         let mut select = self.0.prepare(&format!(
-            "SELECT {AUDIT_COLUMNS}, list, readers FROM audits LEFT JOIN rosters ON rosters.id = roster WHERE audits.id = ?"
+            "SELECT {AUDIT_COLUMNS}, list, readers FROM audits LEFT JOIN rosters ON rosters.id = roster
+             WHERE audits.id = ?"
         ))?;
         let mut rows = select.query([signed(id)])?;
         let Some(row) = rows.next()? else { return Ok(None) };

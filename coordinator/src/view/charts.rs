@@ -22,7 +22,8 @@ pub(crate) fn history(audits: &[Audit], width: f64) -> Markup {
         ((width - left) / shown.len().max(10) as f64, |count: u64| count as f64 / ceiling * (base - top));
     let labelled = (44.0 / pitch).ceil() as usize;
     html! {
-        svg.chart viewBox={ "0 0 " (width) " 174" } role="group" aria-label="Missing and unverified tags in each audit" {
+        svg.chart viewBox={ "0 0 " (width) " 174" } role="group"
+            aria-label="Missing and unverified tags in each audit" {
             @for share in [0.0, 0.5, 1.0] {
                 path.grid d={ "M" (left) " " (base - share * (base - top)) "H" (width) } {}
                 text.end x=(left - 6.0) y=(base + 4.0 - share * (base - top)) { (grouped((ceiling * share) as u64)) }
@@ -31,11 +32,17 @@ pub(crate) fn history(audits: &[Audit], width: f64) -> Markup {
                 @let (x, counts) = (left + pitch * (shown.len() - 1 - age) as f64, audit.summary.counts);
                 @let (missing, unverified) = (height(counts.missing), height(counts.unverified));
                 a href={ "/audits/" (audit.run.id) } tabindex="-1" {
-                    title { "Audit " (audit.run.id) ", " (audit.result()) ": " (grouped(counts.missing)) " missing, " (grouped(counts.unverified)) " unverified" }
+                    title {
+                        "Audit " (audit.run.id) ", " (audit.result()) ": " (grouped(counts.missing)) " missing, "
+                        (grouped(counts.unverified)) " unverified"
+                    }
                     rect.hit x=(x) y="0" width=(pitch) height=(base) {}
                     rect.missing x=(x + pitch * 0.15) y=(base - missing) width=(pitch * 0.7) height=(missing) {}
-                    rect.unverified x=(x + pitch * 0.15) y=(base - missing - unverified) width=(pitch * 0.7) height=(unverified) {}
-                    @if !audit.summary.complete { text.mid.strong x=(x + pitch / 2.0) y=(base - missing - unverified - 4.0) { "!" } }
+                    rect.unverified x=(x + pitch * 0.15) y=(base - missing - unverified) width=(pitch * 0.7)
+                        height=(unverified) {}
+                    @if !audit.summary.complete {
+                        text.mid.strong x=(x + pitch / 2.0) y=(base - missing - unverified - 4.0) { "!" }
+                    }
                     @if age % labelled == 0 { text.mid x=(x + pitch / 2.0) y=(base + 17.0) { (audit.run.id) } }
                 }
             }
@@ -51,7 +58,12 @@ pub(crate) fn history(audits: &[Audit], width: f64) -> Markup {
 /// A bar from `start` for `length`, out of `whole`.
 fn bar(start: f64, length: f64, whole: f64) -> Markup {
     let percent = |part: f64| format!("{:.2}%", 100.0 * part / whole.max(f64::MIN_POSITIVE));
-    html! { td.bar { svg aria-hidden="true" { rect.track width="100%" height="100%" rx="3" {} rect x=(percent(start)) width=(percent(length)) height="100%" rx="3" {} } } }
+    html! {
+        td.bar { svg aria-hidden="true" {
+            rect.track width="100%" height="100%" rx="3" {}
+            rect x=(percent(start)) width=(percent(length)) height="100%" rx="3" {}
+        } }
+    }
 }
 
 /// The batches one after another.
@@ -73,7 +85,9 @@ pub(crate) fn timeline(summary: &Summary) -> Markup {
                 }
             }
         }
-        @if lengths.len() > MOST_BATCHES { p.muted { "And " (counted(lengths.len() - MOST_BATCHES, "more batch", "more batches")) "." } }
+        @if lengths.len() > MOST_BATCHES {
+            p.muted { "And " (counted(lengths.len() - MOST_BATCHES, "more batch", "more batches")) "." }
+        }
         @if summary.llrp.is_some() { p.muted { "* Measured at an LLRP reader. Other times are by the air model." } }
     }
 }
@@ -111,8 +125,10 @@ pub(crate) fn air_uses(summary: &Summary) -> Markup {
         }
         @if let Some(llrp) = summary.llrp {
             p {
-                "LLRP readers took " (duration(llrp.measured_ms)) " by the clock for " (grouped(llrp.scans)) " scans and their calls. They called "
-                (grouped(llrp.called)) " of " (grouped(llrp.suspects)) " unheard tags by Select, and " (grouped(llrp.answered)) " answered."
+                "LLRP readers took " (duration(llrp.measured_ms)) " by the clock for " (grouped(llrp.scans))
+                " scans and their calls. They called "
+                (grouped(llrp.called)) " of " (grouped(llrp.suspects)) " unheard tags by Select, and "
+                (grouped(llrp.answered)) " answered."
             }
         }
         @if summary.air.rounds == 0 && summary.llrp.is_none() { p.muted { "No reader transmitted." } }

@@ -161,10 +161,12 @@ impl Render for Floor<'_> {
         let lines: String = drawn.iter().map(|&(a, b)| format!("M{}L{}", point(a), point(b))).collect();
         let metres = 10f64.powf((120.0 / geometry.scale).log10().floor());
         html! {
-            svg.floor.dense[geometry.spacing < 50.0] viewBox={ "0 0 " (unit(geometry.size.0)) " " (unit(geometry.size.1)) } role="group" aria-label="Floor plan" {
+            svg.floor.dense[geometry.spacing < 50.0]
+                viewBox={ "0 0 " (unit(geometry.size.0)) " " (unit(geometry.size.1)) } role="group" aria-label="Floor plan" {
                 @for (index, reader) in readers.iter().enumerate().filter(|(_, it)| it.position.is_some()) {
-                    circle class={ "range b" (batches[index].unwrap_or(0) % COLORS) } data-reader=(index) data-state=(self.state(index))
-                        cx=(unit(geometry.places[index].0)) cy=(unit(geometry.places[index].1)) r=(unit(reader.read_range * geometry.scale)) {}
+                    circle class={ "range b" (batches[index].unwrap_or(0) % COLORS) } data-reader=(index)
+                        data-state=(self.state(index)) r=(unit(reader.read_range * geometry.scale))
+                        cx=(unit(geometry.places[index].0)) cy=(unit(geometry.places[index].1)) {}
                 }
                 path.edges d=[(!lines.is_empty()).then_some(lines)] {}
                 @if geometry.scale > 0.0 {
@@ -175,12 +177,16 @@ impl Render for Floor<'_> {
                 }
                 @if let Some(top) = geometry.shelf { text.note x="6" y=(unit(top + 10.0)) { "No position given" } }
                 @for (index, reader) in readers.iter().enumerate() {
-                    (self.reader(index, batches[index], missing.get(&Some(reader.id.as_str())).copied().unwrap_or(0), &geometry))
+                    @let missing = missing.get(&Some(reader.id.as_str())).copied().unwrap_or(0);
+                    (self.reader(index, batches[index], missing, &geometry))
                 }
             }
             ul.legend {
                 li { span.key.b0 { "1" } "Reader and its batch" }
-                li { span.key.line {} @if drawn.len() < edges.len() { "Too many pairs interfere to draw" } @else { "Interference" } }
+                li {
+                    span.key.line {}
+                    @if drawn.len() < edges.len() { "Too many pairs interfere to draw" } @else { "Interference" }
+                }
                 @if self.live.is_some() { li { span.key.ring {} "Transmitting" } }
                 @if self.live.is_some() || self.report.is_some() {
                     li { span.key.off { "×" } @if self.live.is_some() { "Offline" } @else { "Failed" } }
@@ -188,7 +194,10 @@ impl Render for Floor<'_> {
                 }
             }
             @if let Some(&never) = missing.get(&None) {
-                p.muted { (counted(never as usize, "missing tag has", "missing tags have")) " never been heard, and so cannot be placed." }
+                p.muted {
+                    (counted(never as usize, "missing tag has", "missing tags have"))
+                    " never been heard, and so cannot be placed."
+                }
             }
         }
     }

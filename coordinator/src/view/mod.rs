@@ -27,7 +27,8 @@ pub fn document(title: &str, body: Markup) -> String {
         html lang="en" {
             head {
                 meta charset="utf-8";
-                meta http-equiv="Content-Security-Policy" content={ "default-src 'none'; img-src data:; style-src 'sha256-" (hash) "'" };
+                meta http-equiv="Content-Security-Policy"
+                    content={ "default-src 'none'; img-src data:; style-src 'sha256-" (hash) "'" };
                 meta name="viewport" content="width=device-width, initial-scale=1";
                 link rel="icon" href="data:,";
                 title { (title) }

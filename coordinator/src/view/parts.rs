@@ -42,10 +42,17 @@ pub(crate) fn doubts(summary: &Summary) -> Markup {
         @if !summary.complete {
             section.banner.partial #partial {
                 h2 { "Partial audit" }
-                p { (counted(gaps.len(), "reader", "readers")) " did not finish. Unverified tags, which may or may not be there: " (grouped(summary.counts.unverified)) "." }
+                p {
+                    (counted(gaps.len(), "reader", "readers"))
+                    " did not finish. Unverified tags, which may or may not be there: "
+                    (grouped(summary.counts.unverified)) "."
+                }
                 ul { @for gap in gaps.iter().take(NAMED_READERS) { li { (gap) } } }
                 @if gaps.len() > NAMED_READERS {
-                    details { summary { (gaps.len() - NAMED_READERS) " more" } ul { @for gap in &gaps[NAMED_READERS..] { li { (gap) } } } }
+                    details {
+                        summary { (gaps.len() - NAMED_READERS) " more" }
+                        ul { @for gap in &gaps[NAMED_READERS..] { li { (gap) } } }
+                    }
                 }
             }
         }
@@ -71,7 +78,9 @@ impl Render for TagTable<'_> {
         let name = name_column(self.columns);
         let time = |time: Timestamp, suffix: &str| {
             html! {
-                time datetime=(time) title=(time.plain()) { (self.now.map_or(time.plain(), |now| span(now.since(time)) + suffix)) }
+                time datetime=(time) title=(time.plain()) {
+                    (self.now.map_or(time.plain(), |now| span(now.since(time)) + suffix))
+                }
             }
         };
         let timed = self.now.is_some() || self.tags.iter().any(|tag| tag.last_seen.or(tag.missing_since).is_some());
@@ -80,25 +89,40 @@ impl Render for TagTable<'_> {
             table.cards {
                 thead { tr {
                     th { "Item" } th { "Tag" } th { "Verdict" } @if placed { th { "Last heard in" } }
-                    @if timed { th { "Last heard" } th { @if self.now.is_some() { "Missing for" } @else { "Missing since" } } }
+                    @if timed {
+                        th { "Last heard" } th { @if self.now.is_some() { "Missing for" } @else { "Missing since" } }
+                    }
                 } }
                 tbody {
                     @for tag in self.tags {
-                        @let others = tag.values().enumerate().filter(|&(at, value)| at != name && !value.is_empty()).take(3);
+                        @let others = tag.values().enumerate()
+                            .filter(|&(at, value)| at != name && !value.is_empty()).take(3);
                         @let unnamed = if tag.verdict == Verdict::Unexpected { "Unlisted tag" } else { "Unnamed item" };
                         tr {
                             td {
-                                a.item href=[self.now.map(|_| format!("/tags/{}", tag.epc))] { (tag.values().nth(name).filter(|it| !it.is_empty()).unwrap_or(unnamed)) }
+                                a.item href=[self.now.map(|_| format!("/tags/{}", tag.epc))] {
+                                    (tag.values().nth(name).filter(|it| !it.is_empty()).unwrap_or(unnamed))
+                                }
                                 small { (others.map(|it| it.1).collect::<Vec<_>>().join(" · ")) }
                             }
-                            td { code { (tag.epc) } small { (gs1::identity(tag.epc).unwrap_or_default().trim_start_matches("urn:epc:id:")) } }
+                            td {
+                                code { (tag.epc) }
+                                small { (gs1::identity(tag.epc).unwrap_or_default().trim_start_matches("urn:epc:id:")) }
+                            }
                             td { (badge(tag.verdict.name())) }
                             @if placed {
-                                td data-label="Last heard in" { (tag.zone.or(tag.reader).unwrap_or("Never heard")) small { (tag.zone.and(tag.reader).unwrap_or("")) } }
+                                td data-label="Last heard in" {
+                                    (tag.zone.or(tag.reader).unwrap_or("Never heard"))
+                                    small { (tag.zone.and(tag.reader).unwrap_or("")) }
+                                }
                             }
                             @if timed {
-                                td data-label="Last heard" { @if let Some(seen) = tag.last_seen { (time(seen, " ago")) } }
-                                td data-label="Missing for" { @if let Some(since) = tag.missing_since { (time(since, "")) } }
+                                td data-label="Last heard" {
+                                    @if let Some(seen) = tag.last_seen { (time(seen, " ago")) }
+                                }
+                                td data-label="Missing for" {
+                                    @if let Some(since) = tag.missing_since { (time(since, "")) }
+                                }
                             }
                         }
                     }

@@ -23,7 +23,10 @@ fn batches(facility: &Facility, plan: &Plan) -> Markup {
                 }
             } }
             @if plan.clique().len() > 1 {
-                p.muted { "No plan has fewer than " (plan.clique().len()) ", since these all interfere with each other: " (names(plan.clique())) "." }
+                p.muted {
+                    "No plan has fewer than " (plan.clique().len()) ", since these all interfere with each other: "
+                    (names(plan.clique())) "."
+                }
             }
         }
     }
@@ -35,7 +38,8 @@ pub fn plan_report(facility: &Facility, plan: &Plan) -> String {
         header.page { div {
             h1 { (facility.name()) }
             p.muted {
-                (counted(facility.readers().len(), "reader", "readers")) ", " (counted(plan.edges().len(), "interfering pair", "interfering pairs")) ", "
+                (counted(facility.readers().len(), "reader", "readers")) ", "
+                (counted(plan.edges().len(), "interfering pair", "interfering pairs")) ", "
                 (counted(plan.batches().len(), "batch", "batches"))
             }
         } }
@@ -56,12 +60,18 @@ pub fn audit_report(report: &Report, facility: &Facility, plan: &Plan) -> String
     let body = html! {
         header.page { div {
             h1 { (summary.facility) }
-            p.muted { (badge(if summary.complete { "complete" } else { "partial" })) " " (when) ", protocol: " (summary.method()) }
+            p.muted {
+                (badge(if summary.complete { "complete" } else { "partial" })) " " (when) ", protocol: "
+                (summary.method())
+            }
         } }
         (doubts(summary))
         (tiles(summary, None))
         @if let Some(caveat) = &summary.caveat { p.muted { "The verdicts assume " (caveat) "." } }
-        section.card { h2 { "Floor plan" @if report.run.is_some() { ", as it is today" } } (Floor { facility, plan, report: Some(report), live: None }) }
+        section.card {
+            h2 { "Floor plan" @if report.run.is_some() { ", as it is today" } }
+            (Floor { facility, plan, report: Some(report), live: None })
+        }
         div.columns.even {
             section.card { h2 { "Batches" } (timeline(summary)) }
             section.card { h2 { "Where the air time went" } (air_uses(summary)) }
@@ -69,8 +79,11 @@ pub fn audit_report(report: &Report, facility: &Facility, plan: &Plan) -> String
         @for (verdict, count) in Verdict::ALL[..3].iter().map(|&it| (it, summary.counts.of(it))).filter(|it| it.1 > 0) {
             section.card.long {
                 h2 { (grouped(count)) " " (verdict) }
-                (TagTable { tags: &report.with_verdict(verdict).take(MOST_TAGS).collect::<Vec<_>>(), columns: report.columns(), now: None })
-                @if count > MOST_TAGS as u64 { p.muted { "These are the first " (grouped(MOST_TAGS as u64)) ". CSV and xlsx have them all." } }
+                @let tags = report.with_verdict(verdict).take(MOST_TAGS).collect::<Vec<_>>();
+                (TagTable { tags: &tags, columns: report.columns(), now: None })
+                @if count > MOST_TAGS as u64 {
+                    p.muted { "These are the first " (grouped(MOST_TAGS as u64)) ". CSV and xlsx have them all." }
+                }
             }
         }
     };

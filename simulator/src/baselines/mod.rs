@@ -1,7 +1,8 @@
 //! The eight earlier protocols that the paper compares with, for one reader and 96-bit EPCs.
 //!
 //! Each is a reader that learns only from replies, and tags that know only their own ID and what was sent. The paper
-//! tells EDFSA how many tags are there and CLS the missing rate, and so do we. `docs/evaluation.md` gives each one's basis.
+//! tells EDFSA how many tags are there and CLS the missing rate, and so do we. `docs/evaluation.md` gives each
+//! one's basis.
 
 mod air;
 mod ids;

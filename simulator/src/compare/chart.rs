@@ -116,15 +116,21 @@ pub(super) fn chart(title: &str, x_label: &str, lines: &[Line]) -> Markup {
         @for &tick in &across { text x=(x(tick)) y=(BOTTOM + 18.0) text-anchor="middle" { (figure(tick)) } }
         text x=((LEFT + RIGHT) / 2.0) y=(BOTTOM + 38.0) text-anchor="middle" { (x_label) }
         @for (at, line) in lines.iter().enumerate() {
-            @let bar = |&(at, it): &(f64, Estimate)| it.margin.map(|margin| format!("M{} {}V{}", x(at), y(it.mean - margin), y(it.mean + margin)));
+            @let bar = |&(at, it): &(f64, Estimate)| {
+                it.margin.map(|margin| format!("M{} {}V{}", x(at), y(it.mean - margin), y(it.mean + margin)))
+            };
             g stroke=(color(at)) fill=(color(at)) {
-                polyline points=(line.points.iter().map(|(at, it)| format!("{},{} ", x(*at), y(it.mean))).collect::<String>()) fill="none" stroke-width="1.6" {}
+                polyline
+                    points=(line.points.iter().map(|(at, it)| format!("{},{} ", x(*at), y(it.mean)))
+                        .collect::<String>())
+                    fill="none" stroke-width="1.6" {}
                 path d=(line.points.iter().filter_map(bar).collect::<String>()) {}
                 @for (at, it) in &line.points { circle cx=(x(*at)) cy=(y(it.mean)) r="2" {} }
             }
         }
         @for &(at, end_x, end_y, label_y) in &ends {
-            path d={ "M" (end_x + 4.0) " " (end_y) "L" (RIGHT + 18.0) " " (label_y) } stroke=(color(at)) stroke-dasharray="2 2" stroke-width=".8" {}
+            path d={ "M" (end_x + 4.0) " " (end_y) "L" (RIGHT + 18.0) " " (label_y) } stroke=(color(at))
+                stroke-dasharray="2 2" stroke-width=".8" {}
             text x=(RIGHT + 22.0) y=(label_y + 4.0) fill=(color(at)) font-weight="600" { (lines[at].name) }
         }
     };

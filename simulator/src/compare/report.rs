@@ -38,9 +38,18 @@ pub fn charts(study: &Study, rows: &[Row]) -> Vec<(String, String)> {
 fn table(study: &Study, rows: &[Row]) -> Markup {
     html! {
         div.scroll { table.compact {
-            thead { tr { th { "Protocol" } th.n { (study.x_label()) } th.n { "Runs" } @for (_, name) in COLUMNS { th.n { (name) } } } }
+            thead {
+                tr {
+                    th { "Protocol" }
+                    th.n { (study.x_label()) }
+                    th.n { "Runs" }
+                    @for (_, name) in COLUMNS { th.n { (name) } }
+                }
+            }
             tbody { @for row in rows { tr {
-                td.tight { (study.line(&row.setting)) } td.n { (figure(study.x(&row.setting))) } td.n { (row.setting.runs) }
+                td.tight { (study.line(&row.setting)) }
+                td.n { (figure(study.x(&row.setting))) }
+                td.n { (row.setting.runs) }
                 @for estimate in COLUMNS.map(|column| row.get(column.0)) {
                     td.n { (estimate) }
                 }
@@ -54,7 +63,10 @@ pub fn report(results: &[(&Study, &[Row])], seed: u64) -> String {
     let body = html! {
         header.page { div {
             h1 { "Protocols compared" }
-            p.muted { "Means, with 95% intervals where there are several runs, from simulated air with seed " (seed) ". No physical reader was involved." }
+            p.muted {
+                "Means, with 95% intervals where there are several runs, from simulated air with seed " (seed)
+                ". No physical reader was involved."
+            }
         } }
         @for &(study, rows) in results {
             section.card.long {

@@ -112,7 +112,7 @@ impl World {
             .ok_or_else(|| RadioError::BadRound("its length in bits does not match its bytes".into()))?;
         let command = Indexed::decode(bits).map_err(|error| RadioError::BadRound(error.to_string()))?;
 
-        // The field is checked under the tags' lock, so a round that was slow to start cannot land after a later turn's.
+        // The field is checked under the tags' lock, so a round that was slow to start cannot land in a later turn.
         let mut tags = lock(&self.tags);
         let (batch, rivals) = lock(&self.fields).transmitting(reader, round.turn)?;
         let jammers: Vec<_> = rivals.into_iter().map(|rival| &self.antennas[rival]).collect();

@@ -72,7 +72,7 @@ impl Tags {
         self.placed.iter().zip(reached).filter_map(|(tag, reached)| reached.then_some(&tag.epc)).collect()
     }
 
-    /// Sends a command to the tags in reach of `reader`, which stands at `from`. Those near a jammer understand nothing.
+    /// Sends a command to the tags in reach of `reader`, which stands at `from`. Those near a jammer cannot hear it.
     pub fn run(
         &mut self,
         reader: usize,

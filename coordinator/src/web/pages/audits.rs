@@ -21,17 +21,39 @@ pub(crate) async fn history(visit: Visit, Query(Older { before }): Query<Older>)
     let content = html! {
         (visit.heading_with_audit("History", html! { "Every audit that is kept, newest first" }))
         @if audits.is_empty() {
-            section.card { (empty("No audit yet", html! { "Run one here, or start the coordinator with " code { "--audit-every 15m" } "." })) }
+            section.card {
+                (empty("No audit yet", html! {
+                    "Run one here, or start the coordinator with " code { "--audit-every 15m" } "."
+                }))
+            }
         } @else {
-            section.card { h2 { "Missing and unverified tags" } div.wide { (view::history(&audits, 1100.0)) } div.slim { (view::history(&audits, 340.0)) } }
+            section.card {
+                h2 { "Missing and unverified tags" }
+                div.wide { (view::history(&audits, 1100.0)) }
+                div.slim { (view::history(&audits, 340.0)) }
+            }
             section.card {
                 table {
-                    thead { tr { th { "Audit" } th { "Result" } th.n { "Missing" } th.n.wide { "Unverified" } th.n.wide { "Unexpected" } th.n.wide { "Present" } } }
+                    thead {
+                        tr {
+                            th { "Audit" }
+                            th { "Result" }
+                            th.n { "Missing" }
+                            th.n.wide { "Unverified" }
+                            th.n.wide { "Unexpected" }
+                            th.n.wide { "Present" }
+                        }
+                    }
                     tbody { @for audit in &audits { tr {
-                        td { a.item href={ "/audits/" (audit.run.id) } { "Audit " (audit.run.id) } small { (audit.run.started.plain()) } }
+                        td {
+                            a.item href={ "/audits/" (audit.run.id) } { "Audit " (audit.run.id) }
+                            small { (audit.run.started.plain()) }
+                        }
                         td { (badge(audit.result())) }
                         @for verdict in Verdict::ALL {
-                            td.n.wide[verdict != Verdict::Missing] { @if audit.run.state == State::Finished { (grouped(audit.summary.counts.of(verdict))) } }
+                            td.n.wide[verdict != Verdict::Missing] {
+                                @if audit.run.state == State::Finished { (grouped(audit.summary.counts.of(verdict))) }
+                            }
                         }
                     } } }
                 }
@@ -51,7 +73,12 @@ pub(crate) async fn one(visit: Visit, Path(id): Path<u64>) -> Page {
     let download = |format: &str| format!("/api/v1/audits/{id}/download?verdict=all&format={format}");
     let content = html! {
         header.page {
-            div { h1 { (title) } p.muted { (badge(audit.result())) " Started " (audit.run.started.plain()) ", protocol: " (summary.method()) } }
+            div {
+                h1 { (title) }
+                p.muted {
+                    (badge(audit.result())) " Started " (audit.run.started.plain()) ", protocol: " (summary.method())
+                }
+            }
             @if finished {
                 div.row {
                     a.button href={ "/api/v1/audits/" (id) "/download?format=html" } { "Download report" }
@@ -68,7 +95,10 @@ pub(crate) async fn one(visit: Visit, Path(id): Path<u64>) -> Page {
             }
             @if let Some(caveat) = &summary.caveat { p.muted { "The verdicts assume " (caveat) "." } }
         } @else {
-            section.card { (empty("No verdicts", html! { (audit.run.error.as_deref().unwrap_or("Only an audit that has finished has them.")) })) }
+            section.card {
+                @let why = audit.run.error.as_deref().unwrap_or("Only an audit that has finished has them.");
+                (empty("No verdicts", html! { (why) }))
+            }
         }
     };
     Ok(visit.live_page(&title, content))

@@ -17,7 +17,11 @@ fn item(known: &Known, change: &Difference) -> Markup {
         .list
         .position(&change.epc)
         .and_then(|tag| known.list.values(tag).nth(view::name_column(known.list.columns())));
-    html! { a.item href={ "/tags/" (change.epc) } { @if let Some(name) = name.filter(|name| !name.is_empty()) { (name) } @else { code { (change.epc) } } } }
+    html! {
+        a.item href={ "/tags/" (change.epc) } {
+            @if let Some(name) = name.filter(|name| !name.is_empty()) { (name) } @else { code { (change.epc) } }
+        }
+    }
 }
 
 fn place(side: &Option<Side>) -> &str {
@@ -49,7 +53,13 @@ pub(super) fn digest(known: &Known) -> Markup {
         p.muted { (tally(&changes.tags)) }
         table.compact { tbody {
             @for change in kinds.flat_map(|kind| kind.iter().take(each)).take(DIGEST) {
-                tr { td { (item(known, change)) small { (place(if change.after.is_some() { &change.after } else { &change.before })) } } td.n { (badge(change.kind())) } }
+                tr {
+                    td {
+                        (item(known, change))
+                        small { (place(if change.after.is_some() { &change.after } else { &change.before })) }
+                    }
+                    td.n { (badge(change.kind())) }
+                }
             }
         } }
     }
@@ -59,11 +69,23 @@ pub(crate) async fn page(visit: Visit, Query(selection): Query<Selection>) -> Ma
     let (known, skipped) = (visit.service.known(), selection.skipped(PER_PAGE));
     let side = |side: &Option<Side>| {
         html! {
-            @if let Some(Side { verdict, reader, .. }) = side { (verdict) small { (place(side)) @if let Some(reader) = reader.as_ref().filter(|it| *it != place(side)) { " · " (reader) } } } @else { span.muted { "not in the audit" } }
+            @if let Some(Side { verdict, reader, .. }) = side {
+                (verdict)
+                small {
+                    (place(side))
+                    @if let Some(reader) = reader.as_ref().filter(|it| *it != place(side)) { " · " (reader) }
+                }
+            } @else {
+                span.muted { "not in the audit" }
+            }
         }
     };
     let content = html! {
-        (heading("Changes", html! { @if let Some(it) = &known.changes { "From audit " (it.from) " to audit " (it.to) @if !it.tags.is_empty() { ": " (tally(&it.tags)) } } }))
+        (heading("Changes", html! {
+            @if let Some(it) = &known.changes {
+                "From audit " (it.from) " to audit " (it.to) @if !it.tags.is_empty() { ": " (tally(&it.tags)) }
+            }
+        }))
         @if let Some(latest) = &known.latest { (view::doubts(&latest.summary)) }
         section.card {
             @if let Some(changes) = known.changes.as_ref().filter(|changes| !changes.tags.is_empty()) {

@@ -34,31 +34,72 @@ fn upload_page(visit: &Visit, given: &Instructions, problem: Option<&str>, notic
     let (listed, reading) = (visit.service.known().list.len(), &given.reading);
     let content = html! {
         header.page {
-            div { h1 { "List" } p.muted { @if listed == 0 { "No tag is listed yet" } @else { (counted(listed, "tag", "tags")) " should be there" } } }
-            @if listed > 0 { div.row { a.button href="/api/v1/inventory" { "Download CSV" } a.button href="/api/v1/inventory?format=xlsx" { "Download Excel" } } }
+            div {
+                h1 { "List" }
+                p.muted {
+                    @if listed == 0 {
+                        "No tag is listed yet"
+                    } @else {
+                        (counted(listed, "tag", "tags")) " should be there"
+                    }
+                }
+            }
+            @if listed > 0 {
+                div.row {
+                    a.button href="/api/v1/inventory" { "Download CSV" }
+                    a.button href="/api/v1/inventory?format=xlsx" { "Download Excel" }
+                }
+            }
         }
         (notice)
-        @if let Some(problem) = problem { section.banner.error #problem role="alert" { h2 { "Nothing was imported" } pre { (problem) } } }
+        @if let Some(problem) = problem {
+            section.banner.error #problem role="alert" { h2 { "Nothing was imported" } pre { (problem) } }
+        }
         section.card {
-            @if !visit.may_operate { (empty("Only an operator can change the list", html! { "Log in with an operator's token to upload one." })) } @else {
+            @if !visit.may_operate {
+                @let advice = html! { "Log in with an operator's token to upload one." };
+                (empty("Only an operator can change the list", advice))
+            } @else {
                 h2 { "Upload a list" }
                 form.stack method="post" action="/list" enctype="multipart/form-data" {
-                    label { "File" input #file type="file" name="file" required; small { "Text, CSV, xlsx, xls or ods, up to " (MAX_UPLOAD_BYTES >> 20) " MiB, with an EPC for each tag. Other columns, such as a name, travel with it." } }
+                    label {
+                        "File"
+                        input #file type="file" name="file" required;
+                        small {
+                            "Text, CSV, xlsx, xls or ods, up to " (MAX_UPLOAD_BYTES >> 20)
+                            " MiB, with an EPC for each tag. Other columns, such as a name, travel with it."
+                        }
+                    }
                     fieldset {
                         legend { "What to do with its tags" }
                         @for (mode, value, text) in MODES {
-                            label.choice { input type="radio" name="mode" value=(value) checked[mode == given.import.mode]; (text) }
+                            label.choice {
+                                input type="radio" name="mode" value=(value) checked[mode == given.import.mode]; (text)
+                            }
                         }
                     }
                     details open[problem.is_some_and(|problem| problem.contains(" --"))] {
                         summary { "If the file needs explaining" }
                         div.row {
-                            label { "Column of EPCs" input name="column" value=[&reading.column] placeholder="--column"; }
+                            label {
+                                "Column of EPCs" input name="column" value=[&reading.column] placeholder="--column";
+                            }
                             label { "Sheet" input name="sheet" value=[&reading.sheet] placeholder="--sheet"; }
-                            label { "GS1 filter value" input name="filter" value=[reading.hints.filter] inputmode="numeric" placeholder="--filter"; }
-                            label { "Company prefix length" input name="company_prefix_length" value=[reading.hints.company_prefix_length] inputmode="numeric" placeholder="--company-prefix-length"; }
+                            label {
+                                "GS1 filter value"
+                                input name="filter" value=[reading.hints.filter] inputmode="numeric"
+                                    placeholder="--filter";
+                            }
+                            label {
+                                "Company prefix length"
+                                input name="company_prefix_length" value=[reading.hints.company_prefix_length]
+                                    inputmode="numeric" placeholder="--company-prefix-length";
+                            }
                         }
-                        label.choice { input type="checkbox" name="skip_bad_rows" value="true"; "Leave out rows that cannot be read (--skip-bad-rows)" }
+                        label.choice {
+                            input type="checkbox" name="skip_bad_rows" value="true";
+                            "Leave out rows that cannot be read (--skip-bad-rows)"
+                        }
                     }
                     div { button.primary #preview { "See what would change" } }
                 }
@@ -101,12 +142,18 @@ async fn try_preview(visit: &Visit, mut form: Multipart, instructions: &mut Inst
     let id = visit.web.uploads.keep(Upload { list: list.clone(), mode, against: known.list_version });
     let content = html! {
         (heading("Check this import", html! {
-            (name) ": " (counted(list.len(), "tag", "tags")) " in " (reading.form) @if let Some(sheet) = &reading.sheet { ", sheet " (sheet) } ", from " (reading.column)
+            (name) ": " (counted(list.len(), "tag", "tags")) " in " (reading.form)
+            @if let Some(sheet) = &reading.sheet { ", sheet " (sheet) }
+            ", from " (reading.column)
         }))
         @for warning in &read.warnings { p.banner.warning { (warning) } }
         (tiles(&counts))
         section.card { form.row method="post" action="/list/confirm" {
-            p.grow { "Nothing has changed yet. The list would have " strong { (counted(counts.listed as usize, "tag", "tags")) } "." }
+            p.grow {
+                "Nothing has changed yet. The list would have "
+                strong { (counted(counts.listed as usize, "tag", "tags")) }
+                "."
+            }
             input type="hidden" name="upload" value=(id);
             div.row {
                 a.button href="/list" { "Cancel" }
@@ -115,7 +162,9 @@ async fn try_preview(visit: &Visit, mut form: Multipart, instructions: &mut Inst
         } }
         div.columns.even {
             (examples("Would be added", counts.added, &list, |epc| known.list.position(epc).is_none()))
-            (examples("Would be removed", counts.removed, &known.list, |epc| list.position(epc).is_some() == (mode == Mode::Remove)))
+            (examples("Would be removed", counts.removed, &known.list, |epc| {
+                list.position(epc).is_some() == (mode == Mode::Remove)
+            }))
             (updates(counts.updated, &known.list, &list))
         }
     };
@@ -140,7 +189,11 @@ fn examples(title: &str, count: u64, list: &Inventory, applies: impl Fn(&rollcal
         @if count > 0 { section.card {
             h2 { (title) @if count > EXAMPLES as u64 { ": the first " (EXAMPLES) } }
             table.compact { tbody { @for (tag, epc) in tags {
-                tr { td { (list.values(tag).nth(view::name_column(list.columns())).unwrap_or("")) small { code { (epc) } } } }
+                tr {
+                    td {
+                        (list.values(tag).nth(view::name_column(list.columns())).unwrap_or("")) small { code { (epc) } }
+                    }
+                }
             } } }
         } }
     }
@@ -158,10 +211,13 @@ fn updates(count: u64, old: &Inventory, new: &Inventory) -> Markup {
     html! {
         @if count > 0 { section.card {
             h2 { "Would be updated" @if count > EXAMPLES as u64 { ": the first " (EXAMPLES) } }
-            table.compact { tbody { @for (epc, (column, (before, after))) in new.epcs().iter().enumerate().filter_map(change).take(EXAMPLES) {
+            @let first = new.epcs().iter().enumerate().filter_map(change).take(EXAMPLES);
+            table.compact { tbody { @for (epc, (column, (before, after))) in first {
                 tr { td { code { (epc) } small { (column) ": “" (before) "” becomes “" (after) "”" } } }
             } } }
-            @for dropped in old.columns().iter().filter(|name| !new.columns().contains(name)) { p.muted { "The file has no column “" (dropped) "”." } }
+            @for dropped in old.columns().iter().filter(|name| !new.columns().contains(name)) {
+                p.muted { "The file has no column “" (dropped) "”." }
+            }
         } }
     }
 }
@@ -185,7 +241,11 @@ pub(crate) async fn confirm(visit: Visit, Form(confirmation): Form<Confirmation>
         let counts = visit.service.import(list, given.import, Some(against)).await?;
         let notice = html! {
             section.banner.done role="status" { form.row method="post" action="/audits" {
-                p.grow { strong { "Imported: " } (grouped(counts.added)) " added, " (grouped(counts.removed)) " removed, " (grouped(counts.updated)) " updated." }
+                p.grow {
+                    strong { "Imported: " }
+                    (grouped(counts.added)) " added, " (grouped(counts.removed)) " removed, " (grouped(counts.updated))
+                    " updated."
+                }
                 button.primary #run { "Run an audit" }
             } }
         };

@@ -69,7 +69,11 @@ fn shell(title: &str, menu: Markup, body: Markup) -> Markup {
             }
             body {
                 a.skip href="#main" { "Skip to the content" }
-                header.top { div { a.brand href="/" { img src="/assets/logo.svg" alt="" width="24" height="24"; "Rollcall" } (menu) } }
+                header.top {
+                    div {
+                        a.brand href="/" { img src="/assets/logo.svg" alt="" width="24" height="24"; "Rollcall" } (menu)
+                    }
+                }
                 (body)
             }
         }
@@ -108,7 +112,9 @@ impl Visit {
     /// A page that follows the coordinator.
     fn live_page(&self, title: &str, content: Markup) -> Markup {
         let body = html! {
-            p.banner.error #lost hidden role="alert" { strong { "No answer from the coordinator. " } "This page may be out of date." }
+            p.banner.error #lost hidden role="alert" {
+                strong { "No answer from the coordinator. " } "This page may be out of date."
+            }
             main #main tabindex="-1" data-version=(self.version) { (content) }
             script src="/assets/live.js" {}
         };
@@ -118,7 +124,9 @@ impl Visit {
     fn menu(&self) -> Markup {
         html! {
             nav aria-label="Sections" {
-                @for (path, name) in SECTIONS { a href=(path) aria-current=[(path == self.section).then_some("page")] { (name) } }
+                @for (path, name) in SECTIONS {
+                    a href=(path) aria-current=[(path == self.section).then_some("page")] { (name) }
+                }
             }
             @if self.web.gate.is_on() { form method="post" action="/logout" { button { "Log out" } } }
         }
@@ -131,7 +139,9 @@ impl Visit {
             header.page {
                 div { h1 { (title) } p.muted { (below) } }
                 @if self.may_operate {
-                    form method="post" action="/audits" { button.primary #run disabled[running.is_some()] { "Run an audit" } }
+                    form method="post" action="/audits" {
+                        button.primary #run disabled[running.is_some()] { "Run an audit" }
+                    }
                 }
             }
             @if let Some(run) = running {
@@ -140,7 +150,9 @@ impl Visit {
                     strong role="status" { "Audit " (run.id) " is running" }
                     progress max=(progress.batches.max(1)) value=(progress.batches_done) aria-labelledby="progress" {}
                     span #progress { (grouped(progress.present)) " of " (grouped(progress.listed)) " tags heard" }
-                    @if self.may_operate { form method="post" action={ "/audits/" (run.id) "/cancel" } { button #cancel { "Cancel" } } }
+                    @if self.may_operate {
+                        form method="post" action={ "/audits/" (run.id) "/cancel" } { button #cancel { "Cancel" } }
+                    }
                 }
             }
         }
@@ -161,12 +173,22 @@ fn pager(skipped: usize, total: usize, link: impl Fn(&str) -> String) -> Markup 
     html! {
         nav.pager aria-label="Pages" {
             span.muted #total {
-                @if skipped < total { (grouped(skipped as u64 + 1)) " to " (grouped(total.min(skipped + PER_PAGE) as u64)) } @else { "None" }
+                @if skipped < total {
+                    (grouped(skipped as u64 + 1)) " to " (grouped(total.min(skipped + PER_PAGE) as u64))
+                } @else {
+                    "None"
+                }
                 " of " (grouped(total as u64))
             }
             div.row {
-                @if page > 1 { a.button rel="prev" href=(link(&(page - 1).min(total.div_ceil(PER_PAGE)).to_string())) { "Previous" } }
-                @if skipped.saturating_add(PER_PAGE) < total { a.button rel="next" href=(link(&(page + 1).to_string())) { "Next" } }
+                @if page > 1 {
+                    a.button rel="prev" href=(link(&(page - 1).min(total.div_ceil(PER_PAGE)).to_string())) {
+                        "Previous"
+                    }
+                }
+                @if skipped.saturating_add(PER_PAGE) < total {
+                    a.button rel="next" href=(link(&(page + 1).to_string())) { "Next" }
+                }
             }
         }
     }

@@ -32,26 +32,41 @@ fn render(visit: &Visit, audits: &[Audit]) -> Markup {
     let content = html! {
         (visit.heading_with_audit(hub.facility().name(), below))
         @if let Some(failed) = audits.first().filter(|audit| matches!(audit.result(), "failed" | "interrupted")) {
-            p.banner.error { "Audit " (failed.run.id) " has no verdicts: it " (failed.run.error.as_ref().map_or("was interrupted".into(), |it| format!("failed, as {it}"))) "." }
+            p.banner.error {
+                "Audit " (failed.run.id) " has no verdicts: it "
+                (failed.run.error.as_ref().map_or("was interrupted".into(), |it| format!("failed, as {it}"))) "."
+            }
         }
         @if let Some(audit) = audits.first().filter(|audit| audit.result() == "cancelled") {
             p.muted { (badge("cancelled")) " Audit " (audit.run.id) " was stopped, and has no verdicts." }
         }
         @if let Some(latest) = latest {
-            @if known.list_version != known.audited_version { p.banner.warning { "The list has changed since this audit. Run another to bring it up to date." } }
+            @if known.list_version != known.audited_version {
+                p.banner.warning { "The list has changed since this audit. Run another to bring it up to date." }
+            }
             (view::doubts(&latest.summary)) (view::tiles(&latest.summary, Some("")))
         }
         div.columns {
             div {
                 section.card { h2 { "Floor plan" } (floor) }
                 @if latest.is_some() {
-                    section.card { header { h2 { "History" } a href="/audits" { "All audits" } } div.wide { (view::history(audits, 700.0)) } div.slim { (view::history(audits, 340.0)) } }
+                    section.card {
+                        header { h2 { "History" } a href="/audits" { "All audits" } }
+                        div.wide { (view::history(audits, 700.0)) }
+                        div.slim { (view::history(audits, 340.0)) }
+                    }
                 }
             }
             div {
                 @if let Some(latest) = latest {
-                    section.card { header { h2 { "Missing, by last zone" } a href="/tags?verdict=missing" { "All missing" } } (zones(latest)) }
-                    section.card { header { h2 { "Since the audit before" } a href="/changes" { "All changes" } } (changes::digest(&known)) }
+                    section.card {
+                        header { h2 { "Missing, by last zone" } a href="/tags?verdict=missing" { "All missing" } }
+                        (zones(latest))
+                    }
+                    section.card {
+                        header { h2 { "Since the audit before" } a href="/changes" { "All changes" } }
+                        (changes::digest(&known))
+                    }
                 } @else {
                     (first_steps(known.list.len(), online, enabled))
                 }
@@ -75,11 +90,18 @@ fn zones(report: &Report) -> Markup {
         }
         table.compact { tbody {
             @for &((zone, reader), count) in counts.iter().take(ZONES) {
-                @let href = link("/tags", &[("verdict", "missing"), ("zone", zone.unwrap_or("")), ("reader", reader.unwrap_or(""))]);
-                tr { td { a href=[zone.or(reader).map(|_| href)] { (zone.or(reader).unwrap_or("Never heard")) } } td.n { (grouped(count)) } }
+                @let query = [("verdict", "missing"), ("zone", zone.unwrap_or("")), ("reader", reader.unwrap_or(""))];
+                @let href = link("/tags", &query);
+                tr {
+                    td { a href=[zone.or(reader).map(|_| href)] { (zone.or(reader).unwrap_or("Never heard")) } }
+                    td.n { (grouped(count)) }
+                }
             }
             @if counts.len() > ZONES {
-                tr.muted { td { (counts.len() - ZONES) " more" } td.n { (grouped(counts[ZONES..].iter().map(|it| it.1).sum())) } }
+                tr.muted {
+                    td { (counts.len() - ZONES) " more" }
+                    td.n { (grouped(counts[ZONES..].iter().map(|it| it.1).sum())) }
+                }
             }
         } }
     }
@@ -92,13 +114,26 @@ fn first_steps(listed: usize, online: usize, enabled: usize) -> Markup {
             ol.steps {
                 li {
                     strong { "Load the list of tags. " }
-                    @if listed > 0 { (badge("done")) small { (counted(listed, "tag is", "tags are")) " listed." } } @else { a href="/list" { "Upload a file" } }
+                    @if listed > 0 {
+                        (badge("done")) small { (counted(listed, "tag is", "tags are")) " listed." }
+                    } @else {
+                        a href="/list" { "Upload a file" }
+                    }
                 }
                 li {
                     strong { "Connect the readers. " }
-                    @if online == enabled { (badge("done")) } @else { small { "For each one, run:" br; code { "rollcall agent --reader ID" br; "--radio llrp://HOST" } } }
+                    @if online == enabled {
+                        (badge("done"))
+                    } @else {
+                        small {
+                            "For each one, run:" br; code { "rollcall agent --reader ID" br; "--radio llrp://HOST" }
+                        }
+                    }
                 }
-                li { strong { "Run an audit. " } small { "Missing tags then show on the floor plan, where they were last heard." } }
+                li {
+                    strong { "Run an audit. " }
+                    small { "Missing tags then show on the floor plan, where they were last heard." }
+                }
             }
         }
     }

@@ -27,19 +27,42 @@ fn render(visit: &Visit, skipped: usize) -> Markup {
         names[..names.len().min(NEIGHBOURS)].join(", ") + &more.unwrap_or_default()
     };
     let offline = readers.iter().filter(|reader| reader.state() == "offline").count();
-    let below = html! { (counted(readers.len(), "reader", "readers")) " in " (counted(plan.batches().len(), "batch", "batches")) ", " (offline) " offline" };
+    let below = html! {
+        (counted(readers.len(), "reader", "readers")) " in " (counted(plan.batches().len(), "batch", "batches"))
+        ", " (offline) " offline"
+    };
     let content = html! {
         (visit.heading_with_audit("Readers", below))
         @for warning in plan.warnings() { p.banner.warning { strong { "Warning: " } (warning) "." } }
-        section.card { h2 { "Floor plan" } (Floor { facility, plan, report: visit.service.known().latest.as_deref(), live: Some(readers) }) }
+        section.card {
+            h2 { "Floor plan" }
+            (Floor { facility, plan, report: visit.service.known().latest.as_deref(), live: Some(readers) })
+        }
         section.card {
             table.cards {
                 thead { tr { th { "Reader" } th { "State" } th { "Batch" } th { "Model" } th { "Interferes with" } } }
-                tbody { @for (index, reader) in order.iter().skip(skipped).take(PER_PAGE).map(|&index| (index, &readers[index])) { tr {
-                    td { a.item href=(link("/tags", &[("reader", reader.id.as_str()), ("verdict", "all")])) { (reader.id) } small { (reader.zone.as_deref().unwrap_or("")) } }
-                    td { (badge(if reader.state() == "transmitting" { "online" } else { reader.state() })) small { (reader.error.as_deref().unwrap_or("")) } }
-                    td data-label="Batch" { @if let Some(batch) = plan.batches().iter().position(|it| it.binary_search(&index).is_ok()) { (batch + 1) } }
-                    td data-label="Model" { @if let Some(model) = &reader.model { (model) small { (reader.firmware.as_deref().unwrap_or("")) } } }
+                @let shown = order.iter().skip(skipped).take(PER_PAGE).map(|&index| (index, &readers[index]));
+                tbody { @for (index, reader) in shown { tr {
+                    td {
+                        a.item href=(link("/tags", &[("reader", reader.id.as_str()), ("verdict", "all")])) {
+                            (reader.id)
+                        }
+                        small { (reader.zone.as_deref().unwrap_or("")) }
+                    }
+                    td {
+                        (badge(if reader.state() == "transmitting" { "online" } else { reader.state() }))
+                        small { (reader.error.as_deref().unwrap_or("")) }
+                    }
+                    td data-label="Batch" {
+                        @if let Some(batch) = plan.batches().iter().position(|it| it.binary_search(&index).is_ok()) {
+                            (batch + 1)
+                        }
+                    }
+                    td data-label="Model" {
+                        @if let Some(model) = &reader.model {
+                            (model) small { (reader.firmware.as_deref().unwrap_or("")) }
+                        }
+                    }
                     td.muted data-label="Interferes with" { (neighbours(index)) }
                 } } }
             }

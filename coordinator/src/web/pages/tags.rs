@@ -36,14 +36,25 @@ pub(crate) async fn search(visit: Visit, Query(mut selection): Query<Selection>)
         let everywhere = link("/tags", &[("audit", &selection.audit), ("q", &selection.q), ("verdict", "all")]);
         let content = html! {
             header.page {
-                div { h1 { "Tags" } p.muted { "In " a href={ "/audits/" (id) } { "audit " (id) } @if let Some(run) = &report.run { ", started " (run.started.plain()) } } }
-                div.row { a.button #csv href=(download("csv")) { "Download CSV" } a.button href=(download("xlsx")) { "Download Excel" } }
+                div {
+                    h1 { "Tags" }
+                    p.muted {
+                        "In "
+                        a href={ "/audits/" (id) } { "audit " (id) }
+                        @if let Some(run) = &report.run { ", started " (run.started.plain()) }
+                    }
+                }
+                div.row {
+                    a.button #csv href=(download("csv")) { "Download CSV" }
+                    a.button href=(download("xlsx")) { "Download Excel" }
+                }
             }
             (view::doubts(&report.summary))
             section.card {
                 (filters(&visit, &selection))
                 @if total == 0 {
-                    (empty("No tag matches", html! { a href=(everywhere) { "Look among all tags, in every zone" } "." }))
+                    @let advice = html! { a href=(everywhere) { "Look among all tags, in every zone" } "." };
+                    (empty("No tag matches", advice))
                 } @else {
                     (TagTable { tags: &tags, columns: report.columns(), now: Some(Timestamp::now()) })
                     (pager(skipped, total, |page| selection.link("/tags", ("page", page))))
@@ -56,7 +67,11 @@ pub(crate) async fn search(visit: Visit, Query(mut selection): Query<Selection>)
 }
 
 fn choice<'a>(label: &str, name: &str, chosen: &str, options: impl IntoIterator<Item = (&'a str, &'a str)>) -> Markup {
-    html! { label { (label) select name=(name) { @for (value, text) in options { option value=(value) selected[value == chosen] { (text) } } } } }
+    html! {
+        label { (label) select name=(name) {
+            @for (value, text) in options { option value=(value) selected[value == chosen] { (text) } }
+        } }
+    }
 }
 
 fn filters(visit: &Visit, selection: &Selection) -> Markup {
@@ -68,9 +83,16 @@ fn filters(visit: &Visit, selection: &Selection) -> Markup {
         form.row action="/tags" role="search" {
             @if !selection.audit.is_empty() { input type="hidden" name="audit" value=(selection.audit); }
             label.grow { "Search" input #q type="search" name="q" value=(selection.q) placeholder="Name, SKU or EPC"; }
-            (choice("Verdict", "verdict", &selection.verdict, [("", "All but present")].into_iter().chain(verdicts).chain([("all", "All")])))
-            @if !zones.is_empty() { (choice("Zone", "zone", &selection.zone, [("", "Every zone")].into_iter().chain(zones.iter().map(|&it| (it, it))))) }
-            @if !selection.reader.is_empty() { (choice("Reader", "reader", &selection.reader, [("", "Every reader"), (&selection.reader, &selection.reader)])) }
+            (choice("Verdict", "verdict", &selection.verdict,
+                [("", "All but present")].into_iter().chain(verdicts).chain([("all", "All")])))
+            @if !zones.is_empty() {
+                (choice("Zone", "zone", &selection.zone,
+                    [("", "Every zone")].into_iter().chain(zones.iter().map(|&it| (it, it)))))
+            }
+            @if !selection.reader.is_empty() {
+                (choice("Reader", "reader", &selection.reader,
+                    [("", "Every reader"), (&selection.reader, &selection.reader)]))
+            }
             (choice("Sort by", "sort", &selection.sort, orders))
             button.primary { "Show" }
         }
@@ -85,23 +107,36 @@ pub(crate) async fn one(visit: Visit, Path(epc): Path<String>) -> Page {
     let name = name.unwrap_or(if tag.listed { "Unnamed item" } else { "Unlisted tag" });
     let when = |time: Timestamp| html! { (time.plain()) small { (span(Timestamp::now().since(time))) " ago" } };
     let content = html! {
-        (heading(name, html! { @if let Some(verdict) = tag.verdict { (badge(verdict.name())) " in the latest audit" } @else { "Not in the latest audit" } }))
+        (heading(name, html! {
+            @if let Some(verdict) = tag.verdict {
+                (badge(verdict.name())) " in the latest audit"
+            } @else {
+                "Not in the latest audit"
+            }
+        }))
         div.columns.even {
             section.card { h2 { "Item" } dl {
                 dt { "EPC" } dd { code { (tag.epc) } }
                 @if let Some(identity) = gs1::identity(&tag.epc) { dt { "Identity" } dd { code { (identity) } } }
                 @for (column, value) in &tag.fields { dt { (column) } dd { (value) } }
                 dt { "Last heard" } dd { @if let Some(seen) = tag.last_seen { (when(seen)) } @else { "Never" } }
-                @if let Some(reader) = &tag.reader { dt { "By reader" } dd { (reader) small { (tag.zone.as_deref().unwrap_or("")) } } }
+                @if let Some(reader) = &tag.reader {
+                    dt { "By reader" } dd { (reader) small { (tag.zone.as_deref().unwrap_or("")) } }
+                }
                 @if let Some(since) = tag.missing_since { dt { "Missing since" } dd { (when(since)) } }
             } }
             section.card {
                 h2 { "History" }
-                @if tag.changes.is_empty() { (empty("Not audited yet", html! { a href="/" { "Run an audit" } " to look for it." })) } @else {
+                @if tag.changes.is_empty() {
+                    (empty("Not audited yet", html! { a href="/" { "Run an audit" } " to look for it." }))
+                } @else {
                     table {
                         thead { tr { th { "From" } th { "Verdict" } th { "Last reader" } } }
                         tbody { @for change in &tag.changes { tr {
-                            td { "Audit " (change.audit) small { "ended " (change.at.map(Timestamp::plain).unwrap_or_default()) } }
+                            td {
+                                "Audit " (change.audit)
+                                small { "ended " (change.at.map(Timestamp::plain).unwrap_or_default()) }
+                            }
                             td { (badge(change.verdict.name())) }
                             td { (change.reader.as_deref().unwrap_or("None")) }
                         } } }
