@@ -42,7 +42,8 @@ fn check_says_what_it_chose_and_skipped_and_reads_standard_input() {
 fn csv_keeps_accents_and_runs_nothing_and_results_can_be_filtered() {
     let folder = folder();
     let csv = folder.run(&format!("{SIMULATE} --format csv")).exits(0).stdout;
-    assert!(csv.starts_with("\u{FEFF}epc,") && csv.contains(",'=cmd|x\n") && csv.contains(",Kühlbox;'=1+1\n"), "{csv}");
+    assert!(csv.starts_with("\u{FEFF}epc,"), "{csv}");
+    assert!(csv.contains(",'=cmd|x\n") && csv.contains(",\"Kühlbox;'=1+1\"\n"), "{csv}");
     assert_eq!(folder.json(SIMULATE)["missing"][0]["identity"], "urn:epc:id:sgtin:9521234.056789.1001");
 
     folder.write("facility.toml", folder.read("facility.toml").replace("Zone ", "Z"));
