@@ -64,9 +64,7 @@ fn tags(out: &mut dyn Write, report: &Report, filter: &Filter, verdict: Verdict,
     }
     let heard = if matches!(verdict, Verdict::Present | Verdict::Unexpected) { "heard by" } else { "last heard by" };
     let title = format!("{verdict} EPC");
-    let columns = report.columns().iter().map(String::as_str);
-    let mut table =
-        Table::new([&*title, "identity"].into_iter().chain(columns).chain([heard, "zone", "missing since"]));
+    let mut table = Table::around_list(&[&title, "identity"], report.columns(), &[heard, "zone", "missing since"]);
     for tag in tags.iter().take(rows) {
         let since = tag.missing_since.map(|since| since.plain()).unwrap_or_default();
         let past = [tag.reader.unwrap_or(""), tag.zone.unwrap_or(""), &since];

@@ -17,7 +17,7 @@ use crate::failure::Failure;
 pub fn differences([earlier, later]: [&Report; 2], changes: &[Difference], format: Format) -> Result<(), Failure> {
     let [from, to] = [earlier, later].map(|report| report.run.as_ref().map_or(0, |run| run.id));
     let ours = ["change", "epc", "identity", "was", "was at", "now", "now at"];
-    let mut table = Table::new(ours.into_iter().chain(later.columns().iter().map(String::as_str)));
+    let mut table = Table::around_list(&ours, later.columns(), &[]);
     fn side(side: &Option<Side>) -> [&str; 2] {
         side.as_ref().map_or([""; 2], |side| [side.verdict.name(), side.reader.as_deref().unwrap_or("")])
     }

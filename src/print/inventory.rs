@@ -39,8 +39,7 @@ fn write(out: &mut dyn Write, list: &Inventory, format: ListFormat, rows: usize)
         ListFormat::Hex => list.epcs().iter().try_for_each(|epc| writeln!(out, "{epc}")),
         ListFormat::Json => super::json(out, &Tags(list)),
         ListFormat::Table => {
-            let mut table =
-                Table::new(["epc", "identity"].into_iter().chain(list.columns().iter().map(String::as_str)));
+            let mut table = Table::around_list(&["epc", "identity"], list.columns(), &[]);
             for (tag, epc) in list.epcs().iter().enumerate().take(rows) {
                 table.row(
                     [&*epc.to_string(), &gs1::identity(epc).unwrap_or_default()].into_iter().chain(list.values(tag)),

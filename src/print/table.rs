@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use rollcall_coordinator::export::CsvWriter;
+use rollcall_coordinator::export::{CsvWriter, list_headings};
 use unicode_width::UnicodeWidthStr;
 
 /// Users' text with nothing in it that a terminal would obey.
@@ -21,6 +21,12 @@ pub struct Table {
 impl Table {
     pub fn new<'a>(header: impl IntoIterator<Item = &'a str>) -> Self {
         Self { rows: vec![header.into_iter().map(String::from).collect()] }
+    }
+
+    /// A table with a list's own columns between ours.
+    pub fn around_list(before: &[&str], list: &[String], after: &[&str]) -> Self {
+        let theirs = list_headings(&[before, after].concat(), list);
+        Self::new(before.iter().copied().chain(theirs.iter().map(String::as_str)).chain(after.iter().copied()))
     }
 
     pub fn row(&mut self, cells: impl IntoIterator<Item = impl AsRef<str>>) {

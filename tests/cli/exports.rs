@@ -99,6 +99,21 @@ fn two_audits_can_be_compared() {
 }
 
 #[test]
+fn a_lists_column_never_shares_a_heading_with_one_of_ours() {
+    let cluster = Cluster::start(Folder::with_pair());
+    cluster.json("audit run");
+    cluster.folder.write("named.csv", format!("epc,Identity,zone,change\n{DRILL},Drill,North,none\n"));
+    cluster.json("inventory import named.csv");
+    cluster.json("audit run");
+    let headings = |line: &str| cluster.run(line).exits(0).stdout.lines().next().unwrap().to_owned();
+    let words = |line: &str| headings(line).split_whitespace().collect::<Vec<_>>().join(" ");
+    assert_eq!(words("inventory export --format table"), "EPC IDENTITY LIST_IDENTITY ZONE CHANGE");
+    assert!(words("audit show 2").starts_with("MISSING EPC IDENTITY LIST_IDENTITY LIST_ZONE CHANGE"));
+    assert!(headings("audit show 2 --format csv").ends_with(",identity,list_Identity,list_zone,change"));
+    assert!(headings("audit diff --format csv").ends_with(",now at,list_Identity,zone,list_change"));
+}
+
+#[test]
 fn an_earlier_audit_reads_as_it_did_whether_or_not_the_list_has_changed_since() {
     let (mut cluster, all) = (Cluster::start(Folder::with_pair()), "--verdict present,missing,unverified,unexpected");
     let mut results = vec![cluster.json(&format!("audit run {all}"))];

@@ -11,4 +11,4 @@ pub(crate) use self::csv::unguard;
 pub use epcis::write_epcis;
 pub use json::Json;
 pub(crate) use json::Tag;
-pub use spreadsheet::{write_csv, write_inventory_csv, write_inventory_xlsx, write_xlsx};
+pub use spreadsheet::{list_headings, write_csv, write_inventory_csv, write_inventory_xlsx, write_xlsx};

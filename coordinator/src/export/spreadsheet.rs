@@ -12,8 +12,8 @@ use crate::time::Timestamp;
 
 type Sink<'a> = &'a mut dyn FnMut(&[&str]) -> io::Result<()>;
 
-/// Our columns and then the list's, of which any whose name is taken gets `list_` before it.
-fn header(ours: &[&str], list: &[String], sink: Sink<'_>) -> io::Result<()> {
+/// Headings for a list's columns that stand beside `ours`. One whose name is taken gets `list_` before it.
+pub fn list_headings(ours: &[&str], list: &[String]) -> Vec<String> {
     let mut names: Vec<String> = ours.iter().map(|&name| name.into()).collect();
     for mut name in list.iter().cloned() {
         while names.iter().any(|taken| taken.eq_ignore_ascii_case(&name)) {
@@ -21,7 +21,11 @@ fn header(ours: &[&str], list: &[String], sink: Sink<'_>) -> io::Result<()> {
         }
         names.push(name);
     }
-    sink(&names.iter().map(String::as_str).collect::<Vec<_>>())
+    names.split_off(ours.len())
+}
+
+fn header(ours: &[&str], list: &[String], sink: Sink<'_>) -> io::Result<()> {
+    sink(&ours.iter().copied().chain(list_headings(ours, list).iter().map(String::as_str)).collect::<Vec<_>>())
 }
 
 fn report_rows(report: &Report, filter: &Filter, sink: Sink<'_>) -> io::Result<()> {
