@@ -2,8 +2,9 @@
 
 use std::path::Path;
 
-use clap::CommandFactory;
+use clap::{Command, CommandFactory};
 use clap_complete::Shell;
+use clap_mangen::Man;
 
 use crate::args::Cli;
 use crate::failure::Failure;
@@ -17,6 +18,18 @@ pub fn completions(shell: Shell) -> Result<(), Failure> {
 }
 
 pub fn man_pages(folder: &Path) -> Result<(), Failure> {
-    let written = std::fs::create_dir_all(folder).and_then(|()| clap_mangen::generate_to(Cli::command(), folder));
+    let mut root = Cli::command().disable_help_subcommand(true);
+    root.build();
+    let written = std::fs::create_dir_all(folder).and_then(|()| write_pages(root, folder));
     written.map_err(|error| Failure::bad_input(format!("{}: {error}; choose another folder", folder.display())))
+}
+
+/// Writes the page of a command, and those of the commands below it.
+fn write_pages(mut command: Command, folder: &Path) -> std::io::Result<()> {
+    command.get_subcommands().filter(|it| !it.is_hide_set()).try_for_each(|it| write_pages(it.clone(), folder))?;
+    // The generator's own synopsis shows every flag as if it took no value, so the page gets that of `--help`.
+    let usage = command.render_usage().to_string();
+    let page = Man::new(command.override_usage(usage.trim_start_matches("Usage:").to_owned()));
+    // With an empty date, the source would take its place in the footer.
+    page.date(" ").source(concat!("Rollcall ", env!("CARGO_PKG_VERSION"))).generate_to(folder).map(drop)
 }

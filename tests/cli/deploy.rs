@@ -2,6 +2,14 @@
 
 use crate::harness::{Cluster, Folder, Http, eventually};
 
+#[test]
+fn a_man_page_has_the_synopsis_of_its_commands_help() {
+    let folder = Folder::new();
+    folder.run("man-pages man").exits(0);
+    let page = folder.read("man/rollcall-inventory-import.1");
+    assert!(page.contains(".SH SYNOPSIS\n\\fBrollcall inventory import\\fR [OPTIONS] <FILE>\n"), "{page}");
+}
+
 /// Takes off this machine all that the package and its test put there.
 struct Installed<'a>(&'a Folder);
 
