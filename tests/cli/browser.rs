@@ -70,8 +70,8 @@ fn behind_a_login_every_page_and_report_keeps_markup_as_text_and_fits_a_phone() 
     browser.type_into("#token", &format!("{}{ENTER}", cluster.token("viewer")));
     browser.sees("h1", MARKUP);
     let check = |page: &str| {
-        let flaws = "return [document.querySelectorAll('#planted, #run').length, document.documentElement.scrollWidth > innerWidth]";
-        assert_eq!(browser.script(flaws), serde_json::json!([0, false]), "{page}");
+        assert_eq!(browser.script("return document.querySelectorAll('#planted, #run').length"), 0, "{page}");
+        browser.assert_fits_the_screen();
         browser.assert_quiet_console();
     };
     for page in ["/", "/tags?verdict=all", "/tags/000A", "/changes", "/audits", "/audits/1", "/readers", "/list"] {

@@ -72,12 +72,14 @@ pub(crate) fn timeline(summary: &Summary) -> Markup {
     let passes = summary.batches.iter().any(|batch| batch.pass > 0);
     html! {
         table.compact {
-            thead { tr { th { "Batch" } th.n { "Readers" } th.n { "Found" } th.bar { "Timeline" } th.n { "Time" } } }
+            thead {
+                tr { th { "Batch" } th.n.wide { "Readers" } th.n { "Found" } th.bar { "Timeline" } th.n { "Time" } }
+            }
             tbody {
                 @for (at, batch) in summary.batches.iter().enumerate().take(MOST_BATCHES) {
                     tr {
                         td.tight { (at + 1) @if passes { span.muted { ", pass " (batch.pass + 1) } } }
-                        td.n { (batch.readers.len()) }
+                        td.n.wide { (batch.readers.len()) }
                         td.n { (grouped(batch.found)) }
                         (bar(lengths[..at].iter().sum(), lengths[at], lengths.iter().sum()))
                         td.n { (duration(lengths[at])) @if batch.measured_ms > batch.air_ms { "*" } }

@@ -102,6 +102,15 @@ impl Browser {
         self.post("/goog/cdp/execute", json!({"cmd": "Emulation.setDeviceMetricsOverride", "params": screen}));
     }
 
+    /// Neither the page nor any of its cards needs scrolling sideways.
+    #[track_caller]
+    pub fn assert_fits_the_screen(&self) {
+        let too_wide = "return [...document.querySelectorAll('html, .card')]
+            .filter(it => it.scrollWidth > it.clientWidth)
+            .map(it => `${location.href}: ${it.innerText.slice(0, 40)}`)";
+        assert_eq!(self.script(too_wide), json!([]));
+    }
+
     #[track_caller]
     pub fn assert_quiet_console(&self) {
         assert_eq!(self.post("/se/log", json!({"type": "browser"})), json!([]));
