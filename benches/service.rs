@@ -141,17 +141,24 @@ async fn many_tags() {
         );
         site.world.rearrange(everything.iter().filter(|tag| kept.position(&tag.epc).is_some()).cloned().collect());
         if number == 2 {
-            time_pages(&service.web);
+            time_pages(&service.web, PAGES);
         }
     }
+
+    let shorter = Arc::new(Inventory::from_epcs(site.inventory.epcs()[1..].iter().cloned()));
+    service.client.import(shorter, ImportOptions::default()).await.unwrap();
+    service.audit().await;
+    println!("an audit of an earlier version of the list:");
+    time_pages(&service.web, "/tags?audit=2 /tags?audit=2&verdict=all /tags?audit=2&verdict=all&page=2");
 }
 
+const PAGES: &str = "/ /readers /changes /changes?page=1900 /audits /audits/1 /list /tags /tags?page=1900 \
+/tags?sort=name&page=1000 /tags?q=item+4242 /tags?verdict=all /tags?verdict=all&q=sku-0042 /tags?verdict=all&q=00F423 \
+/tags?verdict=all&q=nothing /tags?verdict=all&sort=name&page=9000 /tags?verdict=all&reader=r3-3 \
+/tags/3036452148377540000003E9 /api/v1/audits/latest/tags /tags?audit=1&verdict=all";
+
 /// The slowest of three fetches of each page.
-fn time_pages(web: &str) {
-    let pages = "/ /readers /changes /changes?page=1900 /audits /audits/1 /list /tags /tags?page=1900 /tags?sort=name&page=1000 \
-/tags?q=item+4242 /tags?verdict=all /tags?verdict=all&q=sku-0042 /tags?verdict=all&q=00F423 /tags?verdict=all&q=nothing \
-/tags?verdict=all&sort=name&page=9000 /tags?verdict=all&reader=r3-3 /tags/3036452148377540000003E9 \
-/api/v1/audits/latest/tags /tags?audit=1&verdict=all";
+fn time_pages(web: &str, pages: &str) {
     let http: ureq::Agent = ureq::Agent::config_builder().proxy(None).build().into();
     for page in pages.split(' ') {
         let fetch = |_| {
