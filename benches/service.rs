@@ -145,8 +145,8 @@ async fn many_tags() {
         }
     }
 
-    let shorter = Arc::new(Inventory::from_epcs(site.inventory.epcs()[1..].iter().cloned()));
-    service.client.import(shorter, ImportOptions::default()).await.unwrap();
+    // The same tags without their columns: every row changes, so the store holds two versions of each.
+    service.client.import(site.inventory.clone(), ImportOptions::default()).await.unwrap();
     service.audit().await;
     println!("an audit of an earlier version of the list:");
     time_pages(&service.web, "/tags?audit=2 /tags?audit=2&verdict=all /tags?audit=2&verdict=all&page=2");
