@@ -15,6 +15,7 @@ pub mod encode;
 mod epc;
 pub mod hash;
 mod payload;
+mod promise;
 mod tag;
 mod timing;
 
@@ -27,5 +28,6 @@ pub use epc::{Epc, EpcError};
 #[cfg(feature = "alloc")]
 pub use payload::Indexed;
 pub use payload::{Heard, Message};
+pub use promise::Promise;
 pub use tag::{Reply, Tag};
 pub use timing::{AirTime, Cost, Timing};

@@ -1,5 +1,6 @@
 //! What a reader says that it can do.
 
+use super::wire::numbers::impinj;
 use super::wire::numbers::param::*;
 use super::wire::{Frame, WireError};
 
@@ -23,8 +24,14 @@ pub struct Capabilities {
     pub max_rospecs: u32,
     /// The most Select filters in one query, where 0 is no limit.
     pub max_select_filters: u16,
-    /// Whether it can be told to reset tags' session flags.
+    /// Whether it has state-aware singulation, by which it is told which session flag to query.
     pub state_aware: bool,
+    /// The numbers of its RF modes.
+    pub rf_modes: Vec<u16>,
+    /// Those of them that use FM0 at speed, and so hear least.
+    pub(super) fast_modes: Vec<u16>,
+    /// Each level of sensitivity: its index, and dB that count up from the best.
+    sensitivity_levels: Vec<(u16, i16)>,
 }
 
 impl Capabilities {
@@ -33,6 +40,9 @@ impl Capabilities {
         let mut general = params.one(GENERAL_DEVICE_CAPABILITIES)?;
         let (antennas, _flags, maker, model) = (general.u16()?, general.u16()?, general.u32()?, general.u32()?);
         let mut found = Self { maker, model, antennas, firmware: general.text()?, ..Self::default() };
+        for mut level in general.params()?.all(RECEIVE_SENSITIVITY_ENTRY) {
+            found.sensitivity_levels.push((level.u16()?, level.u16()? as i16));
+        }
         if let Some(mut limits) = params.find(LLRP_CAPABILITIES) {
             found.state_aware = limits.u8()? & 0x10 != 0;
             found.max_rospecs = limits.after(3)?.u32()?;
@@ -42,6 +52,13 @@ impl Capabilities {
         for mut level in band.all(TRANSMIT_POWER_ENTRY) {
             found.power_levels.push((level.u16()?, level.u16()? as i16));
         }
+        for mut mode in band.inside(C1G2_RF_MODE_TABLE, 0)?.all(C1G2_RF_MODE_ENTRY) {
+            let Ok(id) = u16::try_from(mode.u32()?) else { continue };
+            let is_fm0 = mode.after(1)?.u8()? == 0;
+            let bits_a_second = mode.after(4)?.u32()?;
+            found.rf_modes.push(id);
+            found.fast_modes.extend((is_fm0 && bits_a_second >= 160_000).then_some(id));
+        }
         let hop_table = band.inside(FREQUENCY_INFORMATION, 1)?.find(FREQUENCY_HOP_TABLE);
         found.hop_table = hop_table.map(|mut table| table.u8()).transpose()?;
         Ok(found)
@@ -50,10 +67,10 @@ impl Capabilities {
     /// The maker and the model, for people.
     pub fn name(&self) -> String {
         let maker = match self.maker {
-            0 if self.model == 0 => return "Simulated LLRP reader".into(),
+            0 | impinj::VENDOR if self.model == 0 => return "Simulated LLRP reader".into(),
             161 => "Zebra".into(),
             17996 => "Alien".into(),
-            25882 => "Impinj".into(),
+            impinj::VENDOR => "Impinj".into(),
             other => format!("Maker {other}"),
         };
         format!("{maker} model {}", self.model)
@@ -63,6 +80,32 @@ impl Capabilities {
     pub fn power_range(&self) -> Option<(f64, f64)> {
         let levels = || self.power_levels.iter().map(|level| level.1);
         Some((f64::from(levels().min()?) / 100.0, f64::from(levels().max()?) / 100.0))
+    }
+
+    pub(super) fn power_dbm(&self, index: u16) -> Option<f64> {
+        self.power_levels.iter().find(|level| level.0 == index).map(|level| f64::from(level.1) / 100.0)
+    }
+
+    /// How far a level of sensitivity is short of the best.
+    pub(super) fn sensitivity_db(&self, index: u16) -> Option<f64> {
+        let best = self.sensitivity_levels.iter().map(|level| level.1).min()?;
+        let level = self.sensitivity_levels.iter().find(|level| level.0 == index)?;
+        Some(f64::from(level.1) - f64::from(best))
+    }
+
+    /// The index of the least sensitive level that is at most `db` short of the best.
+    pub(super) fn sensitivity_index(&self, db: f64) -> Result<u16, String> {
+        let allowed = self.sensitivity_levels.iter().filter(|level| self.sensitivity_db(level.0) <= Some(db));
+        let level = allowed.max_by_key(|level| level.1);
+        level.map(|level| level.0).ok_or("the reader lists no such sensitivity; leave `sensitivity_db` out".into())
+    }
+
+    pub(super) fn check_mode(&self, mode: u16) -> Result<u16, String> {
+        if self.rf_modes.is_empty() || self.rf_modes.contains(&mode) {
+            return Ok(mode);
+        }
+        let modes: Vec<_> = self.rf_modes.iter().map(u16::to_string).collect();
+        Err(format!("the reader has no RF mode {mode}; set `rf_mode` to one of {}", modes.join(", ")))
     }
 
     /// The index of the highest level that is at most `dbm`, which must be in the reader's range.

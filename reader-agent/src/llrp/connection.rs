@@ -1,23 +1,21 @@
 //! One connection to a reader: pairs requests with responses, answers keepalives, and gathers what else it says.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 use std::io;
-use std::str::FromStr;
 use std::sync::{Arc, Mutex, MutexGuard};
 use std::time::Duration;
 
 use async_trait::async_trait;
-use rollcall_common::Epc;
 use tokio::io::{AsyncRead, AsyncWrite, AsyncWriteExt};
-use tokio::net::TcpStream;
-use tokio::sync::{mpsc, oneshot};
-use tokio::time::timeout;
+use tokio::sync::{Notify, mpsc, oneshot};
+use tokio::time::{Instant, timeout};
 use tokio_stream::StreamExt;
 use tokio_util::codec::FramedRead;
 use tokio_util::sync::CancellationToken;
 use tokio_util::task::AbortOnDropHandle;
 
-use super::notices::{self, Event, Reports, TagRead};
+use super::inbox::Inbox;
+use super::notices::{self, Event, Reports};
 use super::wire::numbers::message::*;
 use super::wire::{Frame, Framing, Out, WireError};
 use super::{down, lock};
@@ -28,8 +26,8 @@ pub(super) const KEEPALIVE_EVERY: Duration = Duration::from_secs(2);
 /// A reader that says nothing for this long has dropped off the network.
 const SILENCE: Duration = Duration::from_secs(10);
 const REQUEST_TIMEOUT: Duration = Duration::from_secs(3);
-/// The most tags in one scan. Their EPCs fit one message to the coordinator, however long they are.
-const MOST_TAGS: usize = 200_000;
+const TLS_ALERT_TIMEOUT: Duration = Duration::from_millis(500);
+pub(super) const SPEAKS_TLS: &str = "the reader speaks only TLS on that port; write its address with llrps://";
 
 /// A stream of bytes to a reader.
 pub trait Socket: AsyncRead + AsyncWrite + Send + Unpin {}
@@ -43,57 +41,27 @@ pub trait Connect: Send + Sync + 'static {
     async fn connect(&self) -> io::Result<Box<dyn Socket>>;
 }
 
-/// A reader on the network: `llrp://HOST[:PORT]`, where the port is 5084 unless given.
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub struct Address {
-    host: String,
-    port: u16,
-}
-
-impl FromStr for Address {
-    type Err = String;
-
-    fn from_str(url: &str) -> Result<Self, String> {
-        let uri = url.parse::<tonic::transport::Uri>().ok().filter(|uri| uri.scheme_str() == Some("llrp"));
-        let address = uri.as_ref().filter(|uri| uri.path() == "/").and_then(|uri| {
-            let (authority, host) = (uri.authority()?, uri.host().filter(|host| !host.is_empty())?);
-            let port = if authority.as_str() == host { 5084 } else { authority.port_u16()? };
-            Some(Self { host: host.trim_matches(['[', ']']).into(), port })
-        });
-        address.ok_or_else(|| format!("cannot use the address {url:?}: write it as llrp://HOST or llrp://HOST:PORT"))
-    }
-}
-
-#[async_trait]
-impl Connect for Address {
-    async fn connect(&self) -> io::Result<Box<dyn Socket>> {
-        let named = |error: io::Error| io::Error::other(format!("{} port {}: {error}", self.host, self.port));
-        let stream = TcpStream::connect((self.host.as_str(), self.port)).await.map_err(named)?;
-        stream.set_nodelay(true)?;
-        Ok(Box::new(stream))
-    }
-}
-
-/// What the reader has said unasked.
+/// The requests that are under way.
 #[derive(Default)]
-pub(super) struct Inbox {
-    /// The ROSpec whose reads count. Any other's are from an earlier scan, or an earlier client.
-    pub rospec: Option<u32>,
-    pub reads: BTreeMap<Epc, TagRead>,
-    /// Why some reads may have been lost.
-    pub trouble: Option<String>,
-    /// The ports without an antenna.
-    pub unplugged: BTreeSet<u16>,
+struct Requests {
     /// By the request's ID: the type of its response, and who waits for that.
     waiting: BTreeMap<u32, (u16, oneshot::Sender<Frame>)>,
     last_id: u32,
     broken: Option<RadioError>,
 }
 
+/// What the connection's task shares with its users.
+#[derive(Default)]
+struct Shared {
+    requests: Mutex<Requests>,
+    inbox: Mutex<Inbox>,
+    events: Notify,
+    over: CancellationToken,
+}
+
 pub(super) struct Connection {
     outbox: mpsc::Sender<Frame>,
-    inbox: Arc<Mutex<Inbox>>,
-    over: CancellationToken,
+    shared: Arc<Shared>,
     _task: AbortOnDropHandle<()>,
 }
 
@@ -101,45 +69,67 @@ impl Connection {
     /// Connects, and waits for the reader to accept this client.
     pub async fn open(reader: &dyn Connect) -> Result<Self, RadioError> {
         let socket = timeout(REQUEST_TIMEOUT, reader.connect()).await.unwrap_or(Err(io::ErrorKind::TimedOut.into()));
-        let remedy = "check its address, its power and that LLRP is on";
-        let socket = socket.or_else(|error| down(format!("cannot reach the reader: {error}; {remedy}")))?;
-        let (from, mut to) = tokio::io::split(socket);
+        let (from, mut to) = tokio::io::split(socket.or_else(|error| down(unreachable(&error)))?);
         let mut frames = FramedRead::new(from, Framing);
-        let greeting = timeout(REQUEST_TIMEOUT, greeting(&mut frames)).await;
-        greeting
-            .or_else(|_| down("the reader does not answer; it may have hung, or this may not be its LLRP port"))??;
+        if timeout(REQUEST_TIMEOUT, greeting(&mut frames)).await.ok().transpose()?.is_none() {
+            // A TLS server waits for its client to speak first, and shows itself by its answer.
+            let _ = to.write_all(&Frame::new(KEEPALIVE_ACK, 0, Out::new()).encode()).await;
+            return match timeout(TLS_ALERT_TIMEOUT, frames.next()).await {
+                Ok(Some(Err(WireError::Tls))) => down(SPEAKS_TLS),
+                _ => down(
+                    "the reader does not answer; it may have hung, this may not be its LLRP port, or it may speak only \
+                     TLS, which needs llrps://",
+                ),
+            };
+        }
 
         let (outbox, mut outgoing) = mpsc::channel::<Frame>(64);
-        let (inbox, over) = (Arc::<Mutex<Inbox>>::default(), CancellationToken::new());
-        let (shared, acks, ended) = (inbox.clone(), outbox.clone(), over.clone());
+        let shared = Arc::<Shared>::default();
+        let acks = outbox.clone();
+        let state = shared.clone();
         let task = tokio::spawn(async move {
             let write = async {
                 while let Some(frame) = outgoing.recv().await {
                     to.write_all(&frame.encode()).await.map_err(WireError::Io)?;
+                    to.flush().await.map_err(WireError::Io)?;
                 }
                 Ok(())
             };
             let broken = tokio::select! {
                 result = write => result,
-                result = listen(frames, &shared, acks) => result,
-                () = ended.cancelled() => Ok(()),
+                result = listen(frames, &state, acks) => result,
+                () = state.over.cancelled() => Ok(()),
             };
-            let mut inbox = lock(&shared);
-            inbox.broken = inbox.broken.take().or(broken.err());
-            inbox.waiting.clear();
-            ended.cancel();
+            let mut requests = lock(&state.requests);
+            requests.broken = requests.broken.take().or(broken.err());
+            requests.waiting.clear();
+            state.over.cancel();
         });
-        Ok(Self { outbox, inbox, over, _task: AbortOnDropHandle::new(task) })
+        Ok(Self { outbox, shared, _task: AbortOnDropHandle::new(task) })
     }
 
     pub fn inbox(&self) -> MutexGuard<'_, Inbox> {
-        lock(&self.inbox)
+        lock(&self.shared.inbox)
+    }
+
+    /// Waits until the reader tells of the end of a ROSpec.
+    pub async fn end_of(&self, rospec: u32) -> Result<(), RadioError> {
+        loop {
+            let event = self.shared.events.notified();
+            if self.inbox().ended == Some(rospec) {
+                return Ok(());
+            }
+            tokio::select! {
+                () = event => {}
+                lost = self.lost() => return Err(lost),
+            }
+        }
     }
 
     /// Waits until the connection is lost, and says why it was.
     pub async fn lost(&self) -> RadioError {
-        self.over.cancelled().await;
-        self.inbox().broken.clone().unwrap_or(RadioError::Down(CLOSED.into()))
+        self.shared.over.cancelled().await;
+        lock(&self.shared.requests).broken.clone().unwrap_or(RadioError::Down(CLOSED.into()))
     }
 
     /// Sends a message that has no response.
@@ -151,10 +141,10 @@ impl Connection {
     pub async fn ask(&self, kind: u16, body: Out) -> Result<Result<Frame, String>, RadioError> {
         let (respond, response) = oneshot::channel();
         let id = {
-            let mut inbox = self.inbox();
-            let id = inbox.last_id.checked_add(1).unwrap_or(1);
-            inbox.last_id = id;
-            inbox.waiting.insert(id, (response_to(kind), respond));
+            let mut requests = lock(&self.shared.requests);
+            let id = requests.last_id.checked_add(1).unwrap_or(1);
+            requests.last_id = id;
+            requests.waiting.insert(id, (response_to(kind), respond));
             id
         };
         let exchange = async {
@@ -165,8 +155,9 @@ impl Connection {
             Ok(Some(response)) => Ok(notices::refusal(&response)?.map_or(Ok(response), Err)),
             Ok(None) => Err(self.lost().await),
             Err(_) => {
-                self.inbox().broken.get_or_insert(RadioError::Down("the reader has stopped answering".into()));
-                self.over.cancel();
+                let silent = RadioError::Down("the reader has stopped answering".into());
+                lock(&self.shared.requests).broken.get_or_insert(silent);
+                self.shared.over.cancel();
                 Err(self.lost().await)
             }
         }
@@ -176,6 +167,18 @@ impl Connection {
     pub async fn require(&self, kind: u16, body: Out, purpose: &str) -> Result<Frame, RadioError> {
         self.ask(kind, body).await?.or_else(|refusal| down(format!("the reader refused to {purpose}: {refusal}")))
     }
+}
+
+fn unreachable(error: &io::Error) -> String {
+    let remedy = match error.kind() {
+        io::ErrorKind::InvalidData => "",
+        io::ErrorKind::ConnectionRefused => {
+            "; LLRP may be off, as on newer readers that ship with their REST interface on instead, or it may speak only \
+             TLS, which needs llrps://"
+        }
+        _ => "; check its address, its power and that LLRP is on",
+    };
+    format!("cannot reach the reader: {error}{remedy}")
 }
 
 const CLOSED: &str = "the reader closed the connection";
@@ -204,41 +207,34 @@ async fn greeting(frames: &mut Frames) -> Result<(), RadioError> {
     }
 }
 
-async fn listen(mut frames: Frames, inbox: &Mutex<Inbox>, acks: mpsc::Sender<Frame>) -> Result<(), RadioError> {
+async fn listen(mut frames: Frames, shared: &Shared, acks: mpsc::Sender<Frame>) -> Result<(), RadioError> {
     let mut reports = Reports::default();
+    let connected = Instant::now();
     loop {
         let frame = next(&mut frames).await?;
-        let mut inbox = lock(inbox);
         match frame.kind {
             KEEPALIVE => drop(acks.try_send(Frame::new(KEEPALIVE_ACK, frame.id, Out::new()))),
-            RO_ACCESS_REPORT => reports.decode(&frame)?.into_iter().for_each(|read| inbox.add(read)),
-            READER_EVENT_NOTIFICATION => notices::events(&frame)?.into_iter().try_for_each(|it| inbox.note(it))?,
-            _ => inbox.respond(frame),
+            RO_ACCESS_REPORT => {
+                let mut inbox = lock(&shared.inbox);
+                for read in reports.decode(&frame, connected.elapsed().as_micros() as u64)? {
+                    inbox.add(read);
+                }
+            }
+            READER_EVENT_NOTIFICATION => {
+                for event in notices::events(&frame)? {
+                    if event == Event::Closing {
+                        return down(CLOSED);
+                    }
+                    lock(&shared.inbox).note(event);
+                }
+                shared.events.notify_waiters();
+            }
+            _ => lock(&shared.requests).respond(frame),
         }
     }
 }
 
-impl Inbox {
-    fn add(&mut self, read: TagRead) {
-        if self.reads.len() >= MOST_TAGS {
-            self.trouble = Some(format!("the reader hears more than {MOST_TAGS} tags"));
-        } else if self.rospec.is_some_and(|ours| read.rospec.is_none_or(|rospec| rospec == ours)) {
-            self.reads.insert(read.epc.clone(), read);
-        }
-    }
-
-    fn note(&mut self, event: Event) -> Result<(), RadioError> {
-        match event {
-            Event::Closing => return down(CLOSED),
-            Event::Antenna { port, connected: false } => drop(self.unplugged.insert(port)),
-            // One that comes back in mid-scan has still missed a part of it.
-            Event::Antenna { port, connected: true } if self.rospec.is_none() => drop(self.unplugged.remove(&port)),
-            Event::Trouble(trouble) => self.trouble = Some(trouble),
-            _ => {}
-        }
-        Ok(())
-    }
-
+impl Requests {
     fn respond(&mut self, frame: Frame) {
         // A reader that cannot make out a request may not know its ID either.
         let oldest = self.waiting.keys().next().copied().filter(|_| frame.kind == ERROR_MESSAGE && frame.id == 0);

@@ -2,6 +2,7 @@
 
 use rollcall_common::Epc;
 
+use super::wire::numbers::message::CUSTOM_MESSAGE;
 use super::wire::numbers::param::*;
 use super::wire::{Cursor, Frame, WireError};
 
@@ -9,7 +10,9 @@ type Result<T> = std::result::Result<T, WireError>;
 
 /// Why the reader did not do as asked, if a response or an ERROR_MESSAGE says that it did not.
 pub(super) fn refusal(response: &Frame) -> Result<Option<String>> {
-    let mut status = response.fields().params()?.one(LLRP_STATUS)?;
+    // A vendor's message starts with the vendor and a subtype.
+    let fields = response.fields().after(if response.kind == CUSTOM_MESSAGE { 5 } else { 0 })?;
+    let mut status = fields.params()?.one(LLRP_STATUS)?;
     let (code, text) = (status.u16()?, status.text()?);
     Ok((code != 0).then(|| format!("{text} (status {code})").trim().into()))
 }
@@ -39,6 +42,10 @@ pub struct TagRead {
     /// The strength of its reply, in dBm.
     pub rssi: Option<i8>,
     pub(super) rospec: Option<u32>,
+    /// When it was read by the reader's clock, or else when the report came by ours.
+    pub(super) micros: u64,
+    /// How many reads the reader has put together in this one.
+    pub(super) times: usize,
 }
 
 /// Decodes a connection's reports. A reader may leave out a field that equals the one before.
@@ -47,10 +54,12 @@ pub(super) struct Reports {
     antenna: Option<u16>,
     rssi: Option<i8>,
     rospec: Option<u32>,
+    micros: Option<u64>,
+    times: u16,
 }
 
 impl Reports {
-    pub fn decode(&mut self, report: &Frame) -> Result<Vec<TagRead>> {
+    pub fn decode(&mut self, report: &Frame, arrived_micros: u64) -> Result<Vec<TagRead>> {
         let mut reads = Vec::new();
         for data in report.fields().params()?.all(TAG_REPORT_DATA) {
             let mut epc = None;
@@ -61,12 +70,21 @@ impl Reports {
                     ANTENNA_ID => self.antenna = Some(param.u16()?),
                     PEAK_RSSI => self.rssi = Some(param.u8()? as i8),
                     ROSPEC_ID => self.rospec = Some(param.u32()?),
+                    FIRST_SEEN_UTC | FIRST_SEEN_UPTIME => self.micros = Some(param.u64()?),
+                    TAG_SEEN_COUNT => self.times = param.u16()?,
                     _ => {}
                 }
             }
             // A blank tag has an EPC of no words, which no list can hold.
             let epc = Epc::from_bytes(epc.ok_or(WireError::Absent(EPC_DATA))?).ok();
-            reads.extend(epc.map(|epc| TagRead { epc, antenna: self.antenna, rssi: self.rssi, rospec: self.rospec }));
+            reads.extend(epc.map(|epc| TagRead {
+                epc,
+                antenna: self.antenna,
+                rssi: self.rssi,
+                rospec: self.rospec,
+                micros: self.micros.unwrap_or(arrived_micros),
+                times: self.times.max(1).into(),
+            }));
         }
         Ok(reads)
     }
@@ -85,6 +103,8 @@ pub(super) enum Event {
         port: u16,
         connected: bool,
     },
+    /// This ROSpec is over, and has no more reports to come.
+    Ended(u32),
     /// Reads may have been lost, for this reason.
     Trouble(String),
 }
@@ -103,7 +123,11 @@ pub(super) fn events(notification: &Frame) -> Result<Vec<Event>> {
             ANTENNA_EVENT => Event::Antenna { connected: event.u8()? != 0, port: event.u16()? },
             REPORT_BUFFER_OVERFLOW_EVENT => Event::Trouble("the reader's report buffer overflowed".into()),
             READER_EXCEPTION_EVENT => Event::Trouble(format!("the reader reported a fault: {}", event.text()?)),
-            ROSPEC_EVENT if event.u8()? == 2 => Event::Trouble("another ROSpec took the reader over".into()),
+            ROSPEC_EVENT => match event.u8()? {
+                1 => Event::Ended(event.u32()?),
+                2 => Event::Trouble("another ROSpec took the reader over".into()),
+                _ => continue,
+            },
             _ => continue,
         });
     }

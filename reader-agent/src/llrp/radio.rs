@@ -4,32 +4,65 @@ use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use async_trait::async_trait;
-use rollcall_proto::v1::{Lease, RadioInfo, RadioKind, Reply, Round, ScanLimits, Stamp};
+use prost::Message;
+use rollcall_proto::v1::{Lease, Listen, RadioInfo, RadioKind, Reply, Round, Scan, ScanLimits, Stamp};
 use tokio::sync::watch;
 use tokio::time::{Instant, sleep, sleep_until};
 use tokio_util::task::AbortOnDropHandle;
 
+use super::listening::Listening;
 use super::reader::Reader;
-use super::{Connect, Settings, down, lock};
+use super::scanner::{START_MARGIN, Scanner};
+use super::{Connect, Settings, down, lock, plain_scan};
 use crate::{Radio, RadioError, SteadyClock};
 
 const FIRST_RETRY: Duration = Duration::from_millis(200);
 const LONGEST_RETRY: Duration = Duration::from_secs(5);
-/// A ROSpec is planned to end this long before the lease, for the time that it takes to set up and start.
-const LEASE_MARGIN: Duration = Duration::from_millis(500);
-/// Of that margin, this much must be left when the reader is told to start.
-const START_MARGIN: Duration = Duration::from_millis(100);
 
 /// `None` until the first attempt to connect has ended.
 type Link = Option<Result<Arc<Reader>, RadioError>>;
 
-#[derive(Clone)]
 struct Field {
     turn: u64,
     /// A turn stays with one connection, since reads may be lost between two.
     reader: Arc<Reader>,
     opened: Instant,
-    until: Instant,
+    until: watch::Sender<Instant>,
+    /// Set by the turn's first round.
+    work: tokio::sync::Mutex<Option<Work>>,
+}
+
+enum Work {
+    Listening(Box<Listening>),
+    PlainScans(Box<Scanner>),
+}
+
+impl Field {
+    fn scanner(&self) -> Scanner {
+        Scanner::new(self.reader.clone(), self.until.subscribe())
+    }
+
+    async fn run(&self, round: &Round, scan: &Scan) -> Result<Reply, RadioError> {
+        let wanted = Listen::decode(round.command.clone())
+            .map_err(|_| RadioError::BadRound("its command is not a request to listen".into()))?;
+        let mut work = self.work.lock().await;
+        let first = || match round.command.is_empty() {
+            true => Work::PlainScans(Box::new(self.scanner())),
+            false => Work::Listening(Box::new(Listening::new(self.scanner(), &wanted))),
+        };
+        match work.get_or_insert_with(first) {
+            Work::Listening(listening) => {
+                Ok(Reply { strings: listening.advance(&wanted).await?.encode_to_vec(), ..Reply::default() })
+            }
+            Work::PlainScans(scanner) => {
+                if scan.select.is_empty() {
+                    sleep_until(self.opened + self.reader.settle_time()).await;
+                }
+                let epcs = plain_scan::run(scanner, scan, round.number).await?;
+                Ok(Reply { epcs: epcs.iter().map(|epc| epc.as_bytes().to_vec()).collect(), ..Reply::default() })
+            }
+        }
+    }
 }
 
 /// A commodity reader. It reads IDs, and takes only rounds that are scans.
@@ -37,7 +70,7 @@ pub struct LlrpRadio {
     settings: Settings,
     clock: SteadyClock,
     link: watch::Receiver<Link>,
-    field: Mutex<Option<Field>>,
+    field: Mutex<Option<Arc<Field>>>,
     _connecting: AbortOnDropHandle<()>,
 }
 
@@ -54,8 +87,8 @@ impl LlrpRadio {
         link.unwrap_or_else(|| down("the agent is stopping"))
     }
 
-    fn field(&self, turn: u64) -> Result<Field, RadioError> {
-        let live = |field: &Field| field.turn == turn && field.until > Instant::now();
+    fn field(&self, turn: u64) -> Result<Arc<Field>, RadioError> {
+        let live = |field: &Arc<Field>| field.turn == turn && *field.until.borrow() > Instant::now();
         lock(&self.field).clone().filter(live).ok_or(RadioError::NoLease)
     }
 }
@@ -65,9 +98,11 @@ async fn stay_connected(to: impl Connect, settings: Settings, announce: watch::S
     loop {
         let lost = match Reader::open(&to, &settings, &antennas).await.map(Arc::new) {
             Ok(reader) => {
-                (pause, antennas) = (FIRST_RETRY, reader.antennas.clone());
+                pause = FIRST_RETRY;
                 announce.send_replace(Some(Ok(reader.clone())));
-                reader.watch().await
+                let lost = reader.watch().await;
+                antennas = reader.antennas();
+                lost
             }
             Err(error) => error,
         };
@@ -92,7 +127,7 @@ impl Radio for LlrpRadio {
             select_filters: reader.select_filters().into(),
             settle_millis: millis(reader.settle_time()),
             antennas_assumed: settings.antennas.is_empty()
-                && reader.antennas.len() < reader.capabilities.antennas.into(),
+                && reader.antennas().len() < reader.capabilities.antennas.into(),
         };
         let (model, firmware) = (reader.capabilities.name(), reader.capabilities.firmware.clone());
         Ok(RadioInfo { kind: RadioKind::Llrp.into(), model, firmware, limits: Some(limits) })
@@ -103,45 +138,30 @@ impl Radio for LlrpRadio {
     }
 
     async fn open(&self, lease: Lease, _: u32) -> Result<(), RadioError> {
-        let (reader, until) = (self.reader().await?, self.clock.end_of(&lease)?);
+        let reader = self.reader().await?;
+        let until = watch::Sender::new(self.clock.end_of(&lease)?);
         reader.survey().await?;
         reader.check_antennas()?;
-        *lock(&self.field) = Some(Field { turn: lease.turn, reader, opened: Instant::now(), until });
+        reader.read_tuning().await?;
+        let field = Field { turn: lease.turn, reader, opened: Instant::now(), until, work: Default::default() };
+        *lock(&self.field) = Some(Arc::new(field));
         Ok(())
     }
 
     async fn renew(&self, lease: Lease) -> Result<(), RadioError> {
-        let (field, until) = (self.field(lease.turn)?, self.clock.end_of(&lease)?);
-        *lock(&self.field) = Some(Field { until: until.max(field.until), ..field });
+        let field = self.field(lease.turn)?;
+        let renewed = self.clock.end_of(&lease)?;
+        field.until.send_modify(|until| *until = renewed.max(*until));
         Ok(())
     }
 
     async fn transmit(&self, round: Round) -> Result<Reply, RadioError> {
-        let scan = round.scan.ok_or_else(|| RadioError::BadRound("an LLRP reader can only read IDs".into()))?;
-        let (Field { reader, opened, .. }, began) = (self.field(round.turn)?, Instant::now());
-        if scan.select.len() > reader.select_filters().into() {
-            return Err(RadioError::BadRound("it calls more tags than the reader has filters".into()));
-        } else if scan.select.is_empty() {
-            sleep_until(opened + reader.settle_time()).await;
-        }
-        // A scan that is longer than what remains of the lease runs in parts, as the lease is renewed.
-        let (mut left, mut epcs) = (Duration::from_millis(scan.millis.into()), std::collections::BTreeSet::new());
-        while !left.is_zero() {
-            let until = self.field(round.turn)?.until;
-            let part = left.min(until.duration_since(Instant::now() + LEASE_MARGIN));
-            if part < left.min(START_MARGIN) {
-                return down("too little of the lease is left to scan in; check the network, or raise `lease`");
-            }
-            epcs.extend(reader.read(part, until - START_MARGIN, &scan.select).await?.into_iter().map(|it| it.epc));
-            left -= part;
-        }
-        if scan.select.is_empty() {
-            reader.survey().await?;
-            reader.check_antennas()?;
-        }
-        let epcs = epcs.iter().map(|epc| epc.as_bytes().to_vec()).collect();
+        let scan =
+            round.scan.as_ref().ok_or_else(|| RadioError::BadRound("an LLRP reader can only read IDs".into()))?;
+        let began = Instant::now();
+        let reply = self.field(round.turn)?.run(&round, scan).await?;
         let measured_micros = began.elapsed().as_micros() as u64;
-        Ok(Reply { turn: round.turn, number: round.number, epcs, measured_micros, ..Reply::default() })
+        Ok(Reply { turn: round.turn, number: round.number, measured_micros, ..reply })
     }
 
     async fn close(&self, turn: u64) -> Result<(), RadioError> {

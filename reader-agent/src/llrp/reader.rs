@@ -7,17 +7,21 @@ use std::time::Duration;
 use tokio::time::{Instant, sleep, sleep_until};
 
 use super::connection::{Connect, Connection, KEEPALIVE_EVERY};
-use super::requests::{self, Audience, RoSpec};
+use super::requests::{self, Means, Part, RoSpec};
+use super::tuning::{self, Tuning};
 use super::wire::Out;
+use super::wire::numbers::impinj;
 use super::wire::numbers::message::*;
 use super::wire::numbers::param::{ACCESS_SPEC, ROSPEC};
-use super::{Capabilities, Settings, TagRead, down, lock, notices};
+use super::{Capabilities, Settings, down, lock, notices};
 use crate::RadioError;
 
 /// Gen2 lets a tag keep its flag in session 1 for up to 5 s.
 const SESSION_1_WAIT: Duration = Duration::from_millis(5100);
 /// Each Select takes air time in every query, so more than this would crowd out the replies.
 const MOST_FILTERS: u16 = 8;
+/// Hubs give a reader 32 ports. This bounds the size of a ROSpec, whatever a reader claims.
+const MOST_PORTS: u16 = 256;
 
 /// A ROSpec that the reader may hold.
 #[derive(Clone, Copy)]
@@ -30,10 +34,14 @@ struct Held {
 pub(super) struct Reader {
     pub connection: Connection,
     pub capabilities: Capabilities,
-    settings: Settings,
-    /// The ports to read from. It is empty if the reader does not say which have antennas, and then all are used.
-    pub antennas: Vec<u16>,
-    transmitter: Option<(u16, u16)>,
+    pub settings: Settings,
+    /// The ways to tell it which flag to query, the best first.
+    pub means: Vec<Means>,
+    /// How long it takes to go round so many quiet antennas, once that has been measured.
+    pub round_trip: Mutex<Option<(usize, Duration)>>,
+    /// The ports that have had an antenna.
+    plugged: Mutex<BTreeSet<u16>>,
+    tuning: Mutex<Tuning>,
     sends_keepalives: bool,
     held: Mutex<Option<Held>>,
 }
@@ -44,16 +52,18 @@ impl Reader {
         let connection = Connection::open(to).await?;
         let described = connection.require(GET_READER_CAPABILITIES, Out::new().u8(0), "describe itself").await?;
         let capabilities = Capabilities::decode(&described)?;
-        let power = settings.power_dbm.map(|dbm| capabilities.power_index(dbm).or_else(down)).transpose()?;
         let mut reader = Self {
-            transmitter: power.map(|power| (capabilities.hop_table.map_or(0, u16::from), power)),
-            antennas: settings.antennas.clone(),
+            tuning: Mutex::new(Tuning::new(settings, &capabilities).or_else(down)?),
+            plugged: Mutex::new(known.iter().copied().collect()),
+            means: Vec::new(),
+            round_trip: Mutex::default(),
             settings: settings.clone(),
             sends_keepalives: false,
             held: Mutex::default(),
             connection,
             capabilities,
         };
+        reader.means = reader.find_means().await?;
         reader.check_settings()?;
         reader.clear(GET_ROSPECS, ROSPEC, DELETE_ROSPEC).await?;
         reader.clear(GET_ACCESSSPECS, ACCESS_SPEC, DELETE_ACCESSSPEC).await?;
@@ -61,26 +71,34 @@ impl Reader {
         reader.sends_keepalives = reader.connection.ask(SET_READER_CONFIG, keepalive).await?.is_ok();
         let _optional = reader.connection.ask(SET_READER_CONFIG, requests::set_events()).await?;
         reader.connection.tell(ENABLE_EVENTS_AND_REPORTS);
-        let ports = reader.survey().await?;
-        if settings.antennas.is_empty() {
-            let plugged = ports.iter().filter(|port| port.1).map(|port| port.0);
-            reader.antennas = plugged.chain(known.iter().copied()).collect::<BTreeSet<_>>().into_iter().collect();
-            if reader.antennas.is_empty() && !ports.is_empty() {
-                return down("the reader has no antenna; check the cables");
-            }
-        }
+        reader.survey().await?;
+        reader.read_tuning().await?;
         Ok(reader)
     }
 
+    async fn find_means(&self) -> Result<Vec<Means>, RadioError> {
+        let mut means = Vec::new();
+        if self.capabilities.state_aware {
+            means.push(Means::StateAware);
+        }
+        if self.capabilities.maker == impinj::VENDOR
+            && self.connection.ask(CUSTOM_MESSAGE, requests::enable_impinj_extensions()).await?.is_ok()
+        {
+            means.push(Means::SearchMode);
+        }
+        Ok(means)
+    }
+
     fn check_settings(&self) -> Result<(), RadioError> {
-        let (ports, session) = (self.capabilities.antennas, self.settings.session);
-        if let Some(port) = self.antennas.iter().find(|port| !(1..=ports).contains(port)) {
+        let ports = self.capabilities.antennas;
+        if let Some(port) = self.settings.antennas.iter().find(|port| !(1..=ports).contains(port)) {
             return down(format!("the reader has no antenna port {port}; set `antennas` from 1 to {ports}"));
         }
-        if session > 1 && !(self.capabilities.state_aware && self.select_filters() >= 2) {
+        let session = self.settings.session;
+        if (2..=3).contains(&session) && self.means.is_empty() {
             return down(format!(
-                "the reader cannot reset tags' flags in session {session}, so a tag that was read earlier would look \
-                 absent; set `session` to 0 or 1"
+                "the reader cannot be told which flag to query in session {session}, so a tag that was read earlier \
+                 would look absent; leave `session` out, or set `session` to 0 or 1"
             ));
         }
         Ok(())
@@ -102,33 +120,63 @@ impl Reader {
         Some(self.capabilities.max_select_filters).filter(|&most| most > 0).unwrap_or(u16::MAX).min(MOST_FILTERS)
     }
 
-    /// How long every reader must have been silent before this one's first scan.
+    /// How long a flag from before its turn may still keep a tag silent, where reading both flags is no remedy.
     pub fn settle_time(&self) -> Duration {
         if self.settings.session == 1 { SESSION_1_WAIT } else { Duration::ZERO }
     }
 
-    /// Asks which ports have antennas.
-    pub async fn survey(&self) -> Result<Vec<(u16, bool)>, RadioError> {
-        let response = self.connection.ask(GET_READER_CONFIG, requests::get_antennas()).await?;
-        let ports = response.map_or(Ok(Vec::new()), |response| notices::antennas(&response))?;
-        let mut inbox = self.connection.inbox();
-        for &(port, connected) in &ports {
-            if connected {
-                inbox.unplugged.remove(&port)
-            } else {
-                inbox.unplugged.insert(port)
-            };
+    /// The ports to read from.
+    pub fn antennas(&self) -> Vec<u16> {
+        let named: BTreeSet<u16> = self.settings.antennas.iter().copied().collect();
+        let ports = if named.is_empty() { lock(&self.plugged).clone() } else { named };
+        ports.into_iter().collect()
+    }
+
+    /// Asks which ports have antennas. All are taken to, if the reader does not say or is not to be believed.
+    pub async fn survey(&self) -> Result<(), RadioError> {
+        let response = self.connection.ask(GET_READER_CONFIG, requests::get_config(Part::AntennaProperties)).await?;
+        let mut ports = response.map_or(Ok(Vec::new()), |response| notices::antennas(&response))?;
+        let all = 1..=self.capabilities.antennas.clamp(1, MOST_PORTS);
+        ports.retain(|(port, _)| all.contains(port));
+        if ports.is_empty() || !self.settings.antenna_detection {
+            ports = all.map(|port| (port, true)).collect();
         }
-        Ok(ports)
+        let mut inbox = self.connection.inbox();
+        for (port, connected) in ports {
+            if connected {
+                inbox.unplugged.remove(&port);
+                lock(&self.plugged).insert(port);
+            } else {
+                inbox.unplugged.insert(port);
+            }
+        }
+        Ok(())
+    }
+
+    /// Asks for the antennas' defaults, which the reader's own web page may change at any time.
+    pub async fn read_tuning(&self) -> Result<(), RadioError> {
+        let response = self.connection.ask(GET_READER_CONFIG, requests::get_config(Part::AntennaConfiguration)).await?;
+        let found = response.ok().map(|response| tuning::found(&response)).transpose()?;
+        lock(&self.tuning).found = found.unwrap_or_default();
+        Ok(())
+    }
+
+    pub fn tuning(&self) -> Tuning {
+        lock(&self.tuning).clone()
     }
 
     /// Whether every antenna in use is there, as far as the reader has said.
     pub fn check_antennas(&self) -> Result<(), RadioError> {
-        let in_use = |port: &&u16| self.antennas.is_empty() || self.antennas.contains(port);
-        match self.connection.inbox().unplugged.iter().find(in_use) {
-            Some(port) => {
-                down(format!("antenna {port} is disconnected; check its cable, or leave it out of `antennas`"))
-            }
+        const OVERRULE: &str = "If the reader is mistaken, set `antenna_detection = false`";
+        let in_use = self.antennas();
+        if in_use.is_empty() {
+            return down(format!("the reader has no antenna; check the cables. {OVERRULE}"));
+        }
+        let inbox = self.connection.inbox();
+        match in_use.iter().find(|port| self.settings.antenna_detection && inbox.unplugged.contains(port)) {
+            Some(port) => down(format!(
+                "antenna {port} is disconnected; check its cable, or leave it out of `antennas`. {OVERRULE}"
+            )),
             None => Ok(()),
         }
     }
@@ -138,7 +186,7 @@ impl Reader {
         let poll = async {
             loop {
                 sleep(KEEPALIVE_EVERY).await;
-                if self.check_antennas().is_err() && lock(&self.held).is_none() {
+                if self.check_antennas().is_err() && !self.connection.inbox().in_turn() {
                     self.survey().await?;
                 } else if !self.sends_keepalives {
                     let _any_answer = self.connection.ask(GET_ROSPECS, Out::new()).await?;
@@ -151,51 +199,34 @@ impl Reader {
         }
     }
 
-    /// Reads for `time`, which must be over by `deadline`. With `select`, only those tags are called.
-    pub async fn read(
-        &self,
-        time: Duration,
-        deadline: Instant,
-        select: &[Vec<u8>],
-    ) -> Result<Vec<TagRead>, RadioError> {
-        let audience = match self.settings.session {
-            _ if !select.is_empty() => Audience::Selected(select),
-            session @ 0..=1 => Audience::Session(session),
-            session => Audience::Reset(session),
-        };
-        let (id, link) = (fastrand::u32(1..1 << 31), &self.connection);
-        let antennas = if self.antennas.is_empty() { &[0][..] } else { &self.antennas };
-        let millis = (time.as_millis() as u32).max(1);
-        let spec = RoSpec { id, millis, antennas, transmitter: self.transmitter, audience };
+    /// Runs a ROSpec, which must be over by `deadline`. Its reads may still be on their way when this returns. The
+    /// inner error is the reader's refusal to take it.
+    pub async fn run(&self, spec: &RoSpec<'_>, deadline: Instant) -> Result<Result<(), String>, RadioError> {
+        let id = spec.id;
+        let link = &self.connection;
+        let time = Duration::from_millis(spec.millis.into());
         self.halt().await?;
         *lock(&self.held) = Some(Held { id, over_at: Some(Instant::now()) });
-        link.require(ADD_ROSPEC, spec.encode(), "take a ROSpec").await?;
+        if let Err(refusal) = link.ask(ADD_ROSPEC, spec.encode()).await? {
+            *lock(&self.held) = None;
+            return Ok(Err(refusal));
+        }
         link.require(ENABLE_ROSPEC, Out::new().u32(id), "enable a ROSpec").await?;
         if Instant::now() + time > deadline {
             return Err(RadioError::NoLease);
         }
-        {
-            let mut inbox = link.inbox();
-            (inbox.rospec, inbox.trouble) = (Some(id), None);
-            inbox.reads.clear();
-        }
+        link.inbox().expect(id);
         *lock(&self.held) = Some(Held { id, over_at: None });
         link.require(START_ROSPEC, Out::new().u32(id), "start reading").await?;
         let over_at = Instant::now() + time;
         *lock(&self.held) = Some(Held { id, over_at: Some(over_at) });
         tokio::select! {
-            lost = link.lost() => return Err(lost),
-            () = sleep_until(over_at) => self.halt().await?,
-        }
-        self.check_antennas()?;
-        let mut inbox = link.inbox();
-        match inbox.trouble.take() {
-            Some(trouble) => down(format!("{trouble}, so some tags may have gone unheard")),
-            None => Ok(std::mem::take(&mut inbox.reads).into_values().collect()),
+            lost = link.lost() => Err(lost),
+            () = sleep_until(over_at) => self.halt().await.map(Ok),
         }
     }
 
-    /// Stops and deletes the ROSpec, if there may be one. Its last reports come before the reader confirms.
+    /// Stops and deletes the ROSpec, if there may be one.
     async fn halt(&self) -> Result<(), RadioError> {
         let Some(Held { id, .. }) = *lock(&self.held) else { return Ok(()) };
         // Refused if it has stopped by itself.
@@ -204,12 +235,12 @@ impl Reader {
             self.clear(GET_ROSPECS, ROSPEC, DELETE_ROSPEC).await?;
         }
         *lock(&self.held) = None;
-        self.connection.inbox().rospec = None;
         Ok(())
     }
 
-    /// Returns once the reader is certain to be silent: it has said so, or its ROSpec's time has run out.
+    /// Ends a turn, and returns once the reader is certain to be silent: it has said so, or its ROSpec's time is up.
     pub async fn silence(&self, margin: Duration) -> Result<(), RadioError> {
+        self.connection.inbox().end_turn();
         let Err(error) = self.halt().await else { return Ok(()) };
         let over_at = lock(&self.held).and_then(|held| held.over_at).ok_or(error)?;
         sleep_until(over_at + margin).await;

@@ -7,7 +7,7 @@ use super::notices::{self, Event, Reports};
 use super::wire::numbers::message::*;
 use super::wire::numbers::param::*;
 use super::wire::{Frame, Framing, Out, WireError};
-use super::{Address, Capabilities, TagRead};
+use super::{Address, Capabilities, TagRead, tuning};
 
 fn frames(parts: &[&[u8]]) -> Result<Vec<Frame>, WireError> {
     let (mut buffer, mut frames) = (BytesMut::new(), Vec::new());
@@ -22,7 +22,7 @@ fn frames(parts: &[&[u8]]) -> Result<Vec<Frame>, WireError> {
 
 fn reads(frames: &[Frame]) -> Vec<(String, Option<u16>, Option<i8>)> {
     let mut reports = Reports::default();
-    let reads = frames.iter().flat_map(|frame| reports.decode(frame).unwrap());
+    let reads = frames.iter().flat_map(|frame| reports.decode(frame, 0).unwrap());
     reads.map(|TagRead { epc, antenna, rssi, .. }| (epc.to_string(), antenna, rssi)).collect()
 }
 
@@ -60,6 +60,12 @@ fn outside_data_every_capture_decodes_to_its_known_values() {
     kinds.dedup();
     assert_eq!(kinds, [287, 218, 221, 222, 244, 237, 239, 217, 220, 225, 219, 226]);
     assert_eq!((notices::refusal(config).unwrap(), notices::antennas(config).unwrap().len()), (None, 4));
+    let transmitter = Some(tuning::Transmitter { hop_table: 1, channel: 0, power: 81 });
+    let found = tuning::Found { sensitivity: Some(1), transmitter, mode: Some(1000), filtered: false };
+    assert_eq!(tuning::found(config).unwrap()[&1], found);
+    let r420 = Capabilities::decode(&capture("edgex-caps", 11, 1)[0]).unwrap();
+    assert_eq!(r420.rf_modes, [0, 1, 2, 3, 4, 1000, 1002, 1003, 1004, 1005]);
+    assert_eq!((&r420.fast_modes[..], r420.sensitivity_db(2)), (&[0][..], Some(10.0)));
     assert_eq!(notices::events(&capture("edgex-event", 63, 1)[0]).unwrap(), [Event::Closing]);
     let refused = &capture("llrprs-delete_access_spec_result_error", 51, 1)[0];
     assert_eq!(notices::refusal(refused).unwrap().unwrap(), "LLRP [409] : //AccessSpecID : invalid (status 101)");
@@ -141,8 +147,8 @@ fn damage(bytes: &[u8], rounds: u64) -> usize {
             bytes[2..6].copy_from_slice(&length);
         }
         let unreadable = |frame: &Frame| {
-            let _ = (notices::refusal(frame), notices::events(frame), notices::antennas(frame));
-            Capabilities::decode(frame).is_err() & Reports::default().decode(frame).is_err()
+            let _ = (notices::refusal(frame), notices::events(frame), notices::antennas(frame), tuning::found(frame));
+            Capabilities::decode(frame).is_err() & Reports::default().decode(frame, 0).is_err()
         };
         frames(&[&bytes]).map_or(true, |frames| frames.iter().any(unreadable))
     };
@@ -169,6 +175,7 @@ fn a_length_is_never_allocated_ahead_of_its_bytes() {
 #[test]
 fn an_address_has_a_host_and_may_have_a_port() {
     assert_eq!("llrp://[::1]".parse::<Address>().unwrap(), "llrp://[::1]:5084/".parse().unwrap());
+    assert_eq!("llrps://dock".parse::<Address>().unwrap(), "llrps://dock:5085".parse().unwrap());
     for bad in ["dock", "llrp://", "llrp://dock:99999", "llrp://dock/x", "http://dock"] {
         assert!(bad.parse::<Address>().is_err(), "{bad}");
     }

@@ -20,6 +20,11 @@ impl<'a> Cursor<'a> {
         self.0.split_off(..count).ok_or(WireError::Short)
     }
 
+    /// All that is left.
+    pub fn rest(self) -> &'a [u8] {
+        self.0
+    }
+
     /// The view from `count` bytes further on.
     pub fn after(mut self, count: usize) -> Result<Self> {
         self.bytes(count).map(|_| self)
@@ -39,6 +44,10 @@ impl<'a> Cursor<'a> {
 
     pub fn u32(&mut self) -> Result<u32> {
         self.array().map(u32::from_be_bytes)
+    }
+
+    pub fn u64(&mut self) -> Result<u64> {
+        self.array().map(u64::from_be_bytes)
     }
 
     pub fn u16s(&mut self) -> Result<Vec<u16>> {

@@ -46,6 +46,10 @@ impl Decoder for Framing {
     type Error = WireError;
 
     fn decode(&mut self, buffer: &mut BytesMut) -> Result<Option<Frame>, WireError> {
+        // A TLS server answers anything else with an alert, which is shorter than our header.
+        if matches!(buffer[..], [0x15 | 0x16, 0x03, ..]) {
+            return Err(WireError::Tls);
+        }
         let mut header = Cursor::new(buffer);
         let (Ok(first), Ok(length), Ok(id)) = (header.u16(), header.u32(), header.u32()) else { return Ok(None) };
         // A reader that also speaks 1.1 may greet in that version.

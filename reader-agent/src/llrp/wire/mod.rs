@@ -25,6 +25,8 @@ pub enum WireError {
     FrameLength(u32),
     #[error("a message has version {0}, so this is probably not an LLRP port")]
     Version(u8),
+    #[error("it is a record of TLS")]
+    Tls,
     #[error(transparent)]
     Io(#[from] std::io::Error),
 }

@@ -23,18 +23,29 @@ pub mod message {
     pub const ENABLE_EVENTS_AND_REPORTS: u16 = 64;
     pub const KEEPALIVE_ACK: u16 = 72;
     pub const ERROR_MESSAGE: u16 = 100;
+    pub const CUSTOM_MESSAGE: u16 = 1023;
 
     /// The type of the response to a request.
     pub fn response_to(request: u16) -> u16 {
-        if request == CLOSE_CONNECTION { CLOSE_CONNECTION_RESPONSE } else { request + 10 }
+        match request {
+            CLOSE_CONNECTION => CLOSE_CONNECTION_RESPONSE,
+            CUSTOM_MESSAGE => CUSTOM_MESSAGE,
+            _ => request + 10,
+        }
     }
 }
 
 pub mod param {
     pub const ANTENNA_ID: u16 = 1;
+    pub const FIRST_SEEN_UTC: u16 = 2;
+    pub const FIRST_SEEN_UPTIME: u16 = 3;
+    pub const LAST_SEEN_UPTIME: u16 = 5;
     pub const PEAK_RSSI: u16 = 6;
+    pub const CHANNEL_INDEX: u16 = 7;
+    pub const TAG_SEEN_COUNT: u16 = 8;
     pub const ROSPEC_ID: u16 = 9;
     pub const EPC_96: u16 = 13;
+    pub const SPEC_INDEX: u16 = 14;
     pub const UPTIME: u16 = 129;
     pub const GENERAL_DEVICE_CAPABILITIES: u16 = 137;
     pub const RECEIVE_SENSITIVITY_ENTRY: u16 = 139;
@@ -53,12 +64,14 @@ pub mod param {
     pub const ROSPEC_STOP_TRIGGER: u16 = 182;
     pub const AI_SPEC: u16 = 183;
     pub const AI_SPEC_STOP_TRIGGER: u16 = 184;
+    pub const TAG_OBSERVATION_TRIGGER: u16 = 185;
     pub const INVENTORY_PARAMETER_SPEC: u16 = 186;
     pub const ACCESS_SPEC: u16 = 207;
     pub const IDENTIFICATION: u16 = 218;
     pub const KEEPALIVE_SPEC: u16 = 220;
     pub const ANTENNA_PROPERTIES: u16 = 221;
     pub const ANTENNA_CONFIGURATION: u16 = 222;
+    pub const RF_RECEIVER: u16 = 223;
     pub const RF_TRANSMITTER: u16 = 224;
     pub const RO_REPORT_SPEC: u16 = 237;
     pub const TAG_REPORT_CONTENT_SELECTOR: u16 = 238;
@@ -70,6 +83,7 @@ pub mod param {
     pub const ROSPEC_EVENT: u16 = 249;
     pub const REPORT_BUFFER_OVERFLOW_EVENT: u16 = 251;
     pub const READER_EXCEPTION_EVENT: u16 = 252;
+    pub const AI_SPEC_EVENT: u16 = 254;
     pub const ANTENNA_EVENT: u16 = 255;
     pub const CONNECTION_ATTEMPT_EVENT: u16 = 256;
     pub const CONNECTION_CLOSE_EVENT: u16 = 257;
@@ -82,6 +96,17 @@ pub mod param {
     pub const C1G2_TAG_INVENTORY_MASK: u16 = 332;
     pub const C1G2_STATE_AWARE_FILTER_ACTION: u16 = 333;
     pub const C1G2_STATE_UNAWARE_FILTER_ACTION: u16 = 334;
+    pub const C1G2_RF_CONTROL: u16 = 335;
     pub const C1G2_SINGULATION_CONTROL: u16 = 336;
     pub const C1G2_STATE_AWARE_SINGULATION_ACTION: u16 = 337;
+    pub const CUSTOM: u16 = 1023;
+}
+
+/// Impinj's extensions.
+pub mod impinj {
+    pub const VENDOR: u32 = 25882;
+    /// A message's subtype. That of its response is one more.
+    pub const ENABLE_EXTENSIONS: u8 = 21;
+    /// A parameter's subtype.
+    pub const SEARCH_MODE: u32 = 23;
 }
