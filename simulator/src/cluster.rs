@@ -7,10 +7,11 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use async_trait::async_trait;
+use rollcall_agent::llrp::{self, LlrpRadio};
 use rollcall_agent::{Agent, Dial, Downlink, GrpcDial, GrpcRadio, LinkError};
 use rollcall_coordinator::access::{Gate, Port};
 use rollcall_coordinator::audit::{self, Outcome, Request};
-use rollcall_coordinator::facility::Facility;
+use rollcall_coordinator::facility::{Facility, ReaderId};
 use rollcall_coordinator::grpc::serve_agents;
 use rollcall_coordinator::hub::{Hub, Patience};
 use rollcall_proto::transport;
@@ -23,7 +24,7 @@ use tokio_stream::StreamExt;
 use tokio_stream::wrappers::{ReceiverStream, UnboundedReceiverStream};
 use tokio_util::sync::CancellationToken;
 
-use crate::{World, serve_world};
+use crate::{LlrpOptions, LlrpReader, World, serve_world};
 
 /// Thousands of agents may share two cores with the world, so a simulation waits far longer than a deployment.
 const PATIENCE: Duration = Duration::from_secs(30);
@@ -52,21 +53,53 @@ pub struct Cluster {
 }
 
 impl Cluster {
+    fn with_no_agents(facility: Facility) -> Self {
+        let mut patience = Patience::default();
+        patience.lease = PATIENCE;
+        patience.agents = PATIENCE;
+        // The world is new, so no earlier coordinator has granted a lease in it.
+        patience.earlier_leases = Duration::ZERO;
+        Self {
+            hub: Arc::new(Hub::new(facility, patience)),
+            stop: CancellationToken::new(),
+            agents: JoinSet::new(),
+            servers: JoinSet::new(),
+            children: Vec::new(),
+        }
+    }
+
+    fn enabled_readers(&self) -> Vec<ReaderId> {
+        let enabled = self.hub.facility().readers().iter().filter(|reader| reader.enabled);
+        enabled.map(|reader| reader.id.clone()).collect()
+    }
+
+    /// Starts a coordinator for `facility`, and for each enabled reader an agent that drives a commodity reader of
+    /// `world` through LLRP. No socket joins them, so they run on virtual time under a paused runtime.
+    pub fn start_gen2(
+        facility: Facility,
+        world: &Arc<World>,
+        readers: LlrpOptions,
+        settings: &llrp::Settings,
+    ) -> io::Result<Self> {
+        let mut cluster = Self::with_no_agents(facility);
+        for id in cluster.enabled_readers() {
+            let reader = LlrpReader::new(world, id.as_str(), readers).ok_or_else(|| unknown(&id))?;
+            let agent = Agent::new(id.as_str(), Arc::new(LlrpRadio::start(reader, settings.clone())));
+            cluster.spawn(agent, MemoryDial::new(cluster.hub.clone()));
+        }
+        Ok(cluster)
+    }
+
     /// Starts a coordinator for `facility`, and an agent in `world` for each enabled reader.
     pub async fn start(facility: Facility, world: Arc<World>, wiring: Wiring) -> io::Result<Self> {
-        let mut patience = Patience::default();
-        // The world is new, so no earlier coordinator has granted a lease in it.
-        (patience.lease, patience.agents, patience.earlier_leases) = (PATIENCE, PATIENCE, Duration::ZERO);
-        let hub = Arc::new(Hub::new(facility, patience));
-        let readers: Vec<_> = hub.facility().readers().iter().filter(|it| it.enabled).map(|it| it.id.clone()).collect();
-        let (stop, agents, servers) = (CancellationToken::new(), JoinSet::new(), JoinSet::new());
-        let mut cluster = Self { hub: hub.clone(), stop, agents, servers, children: Vec::new() };
+        let mut cluster = Self::with_no_agents(facility);
+        let hub = cluster.hub.clone();
+        let readers = cluster.enabled_readers();
 
         if wiring == Wiring::Memory {
             for id in &readers {
-                let unknown = || io::Error::other(format!("the world has no reader {:?}", id.as_str()));
-                let agent = Agent::new(id.as_str(), Arc::new(world.radio(id.as_str()).ok_or_else(unknown)?));
-                cluster.spawn(agent, MemoryDial::new(hub.clone()));
+                let radio = world.radio(id.as_str()).ok_or_else(|| unknown(id))?;
+                cluster.spawn(Agent::new(id.as_str(), Arc::new(radio)), MemoryDial::new(hub.clone()));
             }
             return Ok(cluster);
         }
@@ -115,6 +148,10 @@ impl Cluster {
         }
         self.servers.shutdown().await;
     }
+}
+
+fn unknown(reader: &ReaderId) -> io::Error {
+    io::Error::other(format!("the world has no reader {:?}", reader.as_str()))
 }
 
 /// Starts an agent that ends when its standard input does, which happens however this process dies.

@@ -1,32 +1,24 @@
-//! The one async driver: carries a protocol's rounds to a batch's agents and their replies back, against deadlines.
+//! The one async driver: carries a batch's rounds to its agents and their replies back, against deadlines.
 
-use std::collections::BTreeMap;
 use std::time::Duration;
 
-use bytes::Bytes;
-use rollcall_common::encode::Encoded;
-use rollcall_common::{Cost, Slots};
 use rollcall_proto::v1::{Reply, Round};
+use tokio::sync::watch;
 use tokio::time::{Instant, timeout_at};
 
-use super::{Request, Thinker, reply};
-use crate::hub::{Event, Patience, Turn};
-use crate::protocol::{Action, Batch, Exchange, Hearing, Next, Notes, Scanner};
+use super::{Progress, Thinker};
+use crate::hub::{Event, Turn};
+use crate::protocol::{Action, Batch, Taken, Turns};
 
 /// Deadlines are checked this many times in a lease.
 const CHECKS_PER_LEASE: u32 = 16;
 
-/// A round that a reader ran.
-pub(super) type Ran = (&'static str, Cost);
+/// The turns of each kind of radio.
+pub(super) type Kinds = Vec<Box<dyn Turns>>;
 
 /// How a batch went. Readers are known by their index in the facility.
 pub(super) struct BatchRun {
-    /// The rounds of each reader that took part.
-    pub rounds: Vec<(usize, Vec<Ran>)>,
-    /// What each of them learnt, unless one failed on the way.
-    pub notes: Option<Vec<(usize, Notes)>>,
-    /// The LLRP readers that took part. What one heard holds even if it then failed, since it silences no tag.
-    pub scanners: Vec<(usize, Scanner)>,
+    pub taken: Vec<Taken>,
     pub failed: Vec<(usize, String)>,
 }
 
@@ -35,9 +27,7 @@ enum State {
     Opening,
     /// Its field is open, and it has no round to run.
     Idle,
-    /// A scan has no slots.
     Running {
-        slots: Slots,
         due: Instant,
     },
     Over,
@@ -45,154 +35,124 @@ enum State {
 
 struct Seat {
     reader: usize,
+    /// The index of its kind of radio.
+    kind: usize,
     state: State,
-    rounds: Vec<Ran>,
-    /// Set for an LLRP reader, which goes its own way beside the batch's protocol.
-    scanner: Option<Scanner>,
+    rounds: u32,
 }
 
 pub(super) struct Driver<'a> {
     turn: Turn<'a>,
-    request: &'a Request,
+    kinds: &'a mut Kinds,
     lease: Duration,
     started: Instant,
     next_check: Instant,
+    /// In ascending order of reader.
     seats: Vec<Seat>,
     /// How many seats are opening, and how many are not over.
     opening: usize,
     active: usize,
+    actions: Vec<Action>,
     failed: Vec<(usize, String)>,
-    /// Whether a reader has failed after it may have silenced tags.
-    spoilt: bool,
 }
 
 impl<'a> Driver<'a> {
-    pub fn new(
-        turn: Turn<'a>,
-        readers: &[usize],
-        mut scanners: BTreeMap<usize, Scanner>,
-        patience: Patience,
-        request: &'a Request,
-    ) -> Self {
-        let seat =
-            |&reader| Seat { reader, state: State::Opening, rounds: Vec::new(), scanner: scanners.remove(&reader) };
+    /// Each of `readers` is due under one of `kinds`.
+    pub fn new(turn: Turn<'a>, readers: &[usize], kinds: &'a mut Kinds, lease: Duration) -> Self {
+        let seat = |&reader: &usize| {
+            let kind = kinds.iter().position(|kind| kind.is_due(reader)).unwrap_or(0);
+            Seat { reader, kind, state: State::Opening, rounds: 0 }
+        };
         let seats = readers.iter().map(seat).collect();
-        let (started, lease, count) = (Instant::now(), patience.lease, readers.len());
-        let next_check = started + lease / CHECKS_PER_LEASE;
+        let started = Instant::now();
         Self {
             turn,
-            request,
+            kinds,
             lease,
             started,
-            next_check,
+            next_check: started + lease / CHECKS_PER_LEASE,
             seats,
-            opening: count,
-            active: count,
+            opening: readers.len(),
+            active: readers.len(),
+            actions: Vec::new(),
             failed: Vec::new(),
-            spoilt: false,
         }
     }
 
-    pub async fn run(mut self, batch: Batch, thinker: &mut Thinker) -> BatchRun {
-        // A reader that fails now has told the tags nothing, so the rest can go on without it.
+    pub async fn run(mut self, batch: Batch, thinker: &mut Thinker, progress: &watch::Sender<Progress>) -> BatchRun {
         while self.opening > 0 {
             self.listen().await;
         }
-        self.spoilt = false;
-        (0..self.seats.len()).for_each(|seat| self.scan(seat));
-        let playing: Vec<usize> = (0..self.seats.len()).filter(|&seat| self.seats[seat].state == State::Idle).collect();
-
-        let (mut exchange, mut actions) = Exchange::start(batch, playing.len());
-        loop {
-            actions.drain(..).for_each(|action| self.act(action, &playing));
-            if self.active == 0 || self.spoilt {
-                break;
-            }
+        for (index, kind) in self.kinds.iter_mut().enumerate() {
+            let open = self.seats.iter().filter(|seat| seat.kind == index && seat.state == State::Idle);
+            kind.begin(&open.map(|seat| seat.reader).collect::<Vec<_>>(), &batch, &mut self.actions);
+        }
+        self.act();
+        while self.active > 0 {
             let replies = self.listen().await;
-            let replies: Vec<_> =
-                replies.into_iter().filter_map(|(seat, it)| Some((playing.binary_search(&seat).ok()?, it))).collect();
             if !replies.is_empty() {
-                self.request.progress.send_modify(|progress| progress.rounds += replies.len() as u64);
-                let handle = move || {
-                    replies.into_iter().for_each(|(player, reply)| exchange.handle(player, reply, &mut actions));
-                    (exchange, actions)
-                };
-                (exchange, actions) = thinker.think(handle).await;
+                progress.send_modify(|progress| progress.rounds += replies.len() as u64);
+                self.think(replies, thinker).await;
+            }
+            self.act();
+        }
+        BatchRun { taken: self.kinds.iter_mut().flat_map(|kind| kind.end()).collect(), failed: self.failed }
+    }
+
+    async fn think(&mut self, replies: Vec<(usize, Reply)>, thinker: &mut Thinker) {
+        let addressed = |(seat, reply): (usize, Reply)| (self.seats[seat].kind, self.seats[seat].reader, reply);
+        let replies: Vec<_> = replies.into_iter().map(addressed).collect();
+        let mut kinds = std::mem::take(self.kinds);
+        let mut actions = std::mem::take(&mut self.actions);
+        let handle = move || {
+            for (kind, reader, reply) in replies {
+                kinds[kind].handle(reader, reply, &mut actions);
+            }
+            (kinds, actions)
+        };
+        (*self.kinds, self.actions) = thinker.think(handle).await;
+    }
+
+    /// Does what has been asked for, and whatever a failure among that leads to.
+    fn act(&mut self) {
+        while !self.actions.is_empty() {
+            for action in std::mem::take(&mut self.actions) {
+                match action {
+                    Action::Send { readers, round, longest } => self.send(&readers, &round, longest),
+                    Action::Finish(reader) => self.set(self.seat_of(reader), State::Over),
+                    Action::Fail(reader, reason) => self.fail(self.seat_of(reader), reason),
+                }
             }
         }
-
-        let readers = || playing.iter().map(|&seat| self.seats[seat].reader);
-        let notes = (!self.spoilt).then(|| readers().zip(exchange.into_notes()).collect());
-        let scanners = self.seats.iter_mut().filter_map(|seat| Some((seat.reader, seat.scanner.take()?))).collect();
-        let rounds = self.seats.into_iter().filter(|seat| !seat.rounds.is_empty());
-        BatchRun {
-            rounds: rounds.map(|seat| (seat.reader, seat.rounds)).collect(),
-            notes,
-            scanners,
-            failed: self.failed,
-        }
     }
 
-    fn act(&mut self, action: Action, playing: &[usize]) {
-        match action {
-            Action::Send { seats, kind, command } => self.send(&playing[seats], kind, command),
-            Action::Finish(player) => self.set(playing[player], State::Over),
-            Action::Fail(player, reason) => self.fail(playing[player], reason.into()),
-        }
+    fn seat_of(&self, reader: usize) -> usize {
+        self.seats.partition_point(|seat| seat.reader < reader)
     }
 
-    fn send(&mut self, seats: &[usize], kind: &'static str, command: Encoded) {
-        let (cost, slots, bits) = (command.cost(), command.command().slots(), command.into_bits());
-        let (command_bits, command) = (bits.len() as u32, Bytes::from(bits.into_bytes()));
-        let longest = self.request.timing.time(&Cost { id_slots: cost.id_slots * reply::MOST_UNITS, ..cost });
-        let due = Instant::now() + Duration::from(longest * 2) + self.lease;
-        for &seat in seats {
+    fn send(&mut self, readers: &[usize], round: &Round, longest: Duration) {
+        let due = Instant::now() + longest + self.lease;
+        for &reader in readers {
+            let seat = self.seat_of(reader);
             if self.seats[seat].state == State::Idle {
-                let number = self.seats[seat].rounds.len() as u32;
-                self.seats[seat].rounds.push((kind, cost));
-                self.set(seat, State::Running { slots, due });
-                self.turn.send(seat, Round { turn: 0, number, command: command.clone(), command_bits, scan: None });
+                self.set(seat, State::Running { due });
+                self.turn.send(seat, Round { number: self.seats[seat].rounds, ..round.clone() });
+                self.seats[seat].rounds += 1;
             }
         }
     }
 
-    /// Sends an idle LLRP reader its next scan, if it has one to run.
-    fn scan(&mut self, seat: usize) {
-        let Seat { scanner: Some(scanner), state: State::Idle, .. } = &mut self.seats[seat] else { return };
-        match scanner.next() {
-            Next::Scan(scan) => {
-                let (number, longest) = (scanner.scans, scanner.longest(&scan));
-                self.set(seat, State::Running { slots: Slots::None, due: Instant::now() + longest + self.lease });
-                self.turn.send(seat, Round { number, scan: Some(scan), ..Round::default() });
-            }
-            Next::Done => self.set(seat, State::Over),
-            Next::GiveUp(reason) => self.fail(seat, reason.into()),
-        }
-    }
-
-    fn accept_scan(&mut self, seat: usize, reply: &Reply) {
-        match (reply::epcs(&reply.epcs), &mut self.seats[seat].scanner) {
-            (Ok(epcs), Some(scanner)) => scanner.handle(epcs, Duration::from_micros(reply.measured_micros)),
-            _ => return self.fail(seat, "its scan holds a malformed EPC".into()),
-        }
-        self.request.progress.send_modify(|progress| progress.rounds += 1);
-        self.set(seat, State::Idle);
-        self.scan(seat);
-    }
-
-    /// Waits for something to happen, and gives the sound replies among all that has.
-    async fn listen(&mut self) -> Vec<(usize, Hearing)> {
+    /// Waits for something to happen, and gives the replies among all that has, by seat.
+    async fn listen(&mut self) -> Vec<(usize, Reply)> {
         let mut next = timeout_at(self.next_check, self.turn.events.recv()).await.ok().flatten();
         let mut replies = Vec::new();
         while let Some((seat, event)) = next {
             match (event, self.seats[seat].state) {
                 (Event::Failed(reason), _) => self.fail(seat, reason),
                 (Event::Opened, State::Opening) => self.set(seat, State::Idle),
-                (Event::Replied(reply), State::Running { .. }) if self.seats[seat].scanner.is_some() => {
-                    self.accept_scan(seat, &reply)
-                }
-                (Event::Replied(reply), State::Running { slots, .. }) => {
-                    replies.extend(self.accept(seat, reply, slots).map(|hearing| (seat, hearing)));
+                (Event::Replied(reply), State::Running { .. }) => {
+                    self.set(seat, State::Idle);
+                    replies.push((seat, reply));
                 }
                 _ => {}
             }
@@ -200,16 +160,6 @@ impl<'a> Driver<'a> {
         }
         self.check_deadlines();
         replies
-    }
-
-    fn accept(&mut self, seat: usize, reply: Reply, slots: Slots) -> Option<Hearing> {
-        let extra_id_slots = reply.extra_id_slots;
-        let hearing = reply::check(reply, slots)
-            .map_err(|flaw| self.fail(seat, format!("its reply does not fit the round: {flaw}")))
-            .ok()?;
-        self.seats[seat].rounds.last_mut()?.1.id_slots += extra_id_slots;
-        self.set(seat, State::Idle);
-        Some(hearing)
     }
 
     fn check_deadlines(&mut self) {
@@ -223,7 +173,7 @@ impl<'a> Driver<'a> {
                 State::Opening if now > self.started + self.lease => {
                     "its agent or its radio did not answer when its turn came"
                 }
-                State::Running { due, .. } if now > due => "its reply did not come in time",
+                State::Running { due } if now > due => "its reply did not come in time",
                 State::Running { .. } if !self.turn.has_lease(seat, now) => "its agent stopped answering",
                 _ => continue,
             };
@@ -232,10 +182,14 @@ impl<'a> Driver<'a> {
     }
 
     fn fail(&mut self, seat: usize, reason: String) {
-        if self.seats[seat].state != State::Over {
-            self.set(seat, State::Over);
-            self.failed.push((self.seats[seat].reader, reason));
-            self.spoilt |= self.seats[seat].scanner.is_none();
+        if self.seats[seat].state == State::Over {
+            return;
+        }
+        self.set(seat, State::Over);
+        let reader = self.seats[seat].reader;
+        self.failed.push((reader, reason));
+        for kind in self.kinds.iter_mut() {
+            kind.lose(reader, &mut self.actions);
         }
     }
 

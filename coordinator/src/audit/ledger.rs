@@ -10,14 +10,22 @@ use rollcall_common::hash::{Digest, derive};
 use super::{Finding, Outcome, Request};
 use crate::facility::Facility;
 use crate::inventory::Inventory;
-use crate::protocol::{Candidates, Evidence, Notes, Protocol};
+use crate::protocol::{Candidates, Evidence, Notes, Protocol, Read};
 
 /// Shorter lists are not worth sharing out between threads.
 const PARALLEL_CHUNK: usize = 16_384;
 
+/// A tag stays with the reader that last heard it, unless another hears it this much better.
+const LOYALTY_DB: i16 = 15;
+/// A tag that was slow to answer counts as this much weaker.
+const SLOW_DB: i16 = 20;
+
 #[derive(Clone, Copy)]
 struct Sighting {
     reader: u16,
+    /// How well it was heard, if its ID was read and it was left awake.
+    strength: Option<i16>,
+    slow: bool,
     /// Whether `auto` took the tag's bit on trust.
     unchecked: bool,
 }
@@ -26,7 +34,7 @@ struct Sighting {
 #[derive(Default)]
 pub(super) struct Ledger {
     inventory: Arc<Inventory>,
-    strangers: Inventory,
+    strangers: Arc<Inventory>,
     sightings: Vec<Option<Sighting>>,
     new_strangers: BTreeMap<Epc, usize>,
     candidates: Arc<Candidates>,
@@ -40,13 +48,22 @@ impl Ledger {
     pub fn new(request: &Request) -> Self {
         let inventory = request.inventory.clone();
         let wanted = |epc: &&Epc| request.protocol == Protocol::Auto && inventory.position(epc).is_none();
-        let strangers = Inventory::from_epcs(request.strangers.iter().filter(wanted).cloned());
+        let strangers = Arc::new(Inventory::from_epcs(request.strangers.iter().filter(wanted).cloned()));
         Self { sightings: vec![None; inventory.len() + strangers.len()], inventory, strangers, ..Self::default() }
     }
 
     /// The listed tags heard so far.
     pub fn present(&self) -> usize {
         self.sightings[..self.inventory.len()].iter().flatten().count()
+    }
+
+    /// For each tag, the reader that has heard it best.
+    pub fn holders(&self) -> Vec<Option<u16>> {
+        self.sightings.iter().map(|sighting| sighting.map(|sighting| sighting.reader)).collect()
+    }
+
+    pub fn strangers(&self) -> Arc<Inventory> {
+        self.strangers.clone()
     }
 
     pub fn candidates(&self) -> Arc<Candidates> {
@@ -92,8 +109,8 @@ impl Ledger {
             let mut heard = |tag: usize, unchecked: bool| {
                 let again = std::mem::replace(&mut silenced[tag], true);
                 let sighting = &mut self.sightings[tag];
-                if sighting.is_none_or(|earlier| earlier.unchecked) {
-                    *sighting = Some(Sighting { reader: reader as u16, unchecked });
+                if sighting.is_none_or(|earlier| earlier.unchecked || (earlier.slow && !unchecked)) {
+                    *sighting = Some(Sighting { reader: reader as u16, strength: None, slow: false, unchecked });
                 }
                 again
             };
@@ -102,8 +119,7 @@ impl Ledger {
                 self.evidence.impostor |= heard(candidates.tags[found as usize] as usize, notes.unchecked);
             }
             for epc in notes.read {
-                let stranger = || Some(self.inventory.len() + self.strangers.position(&epc)?);
-                match self.inventory.position(&epc).or_else(stranger) {
+                match number_of(&epc, &self.inventory, &self.strangers) {
                     Some(tag) => drop(heard(tag, false)),
                     None => drop(self.new_strangers.entry(epc).or_insert(reader)),
                 }
@@ -115,33 +131,27 @@ impl Ledger {
         candidates.tags.len() - self.candidates.tags.len()
     }
 
-    /// Takes in what an LLRP reader heard, and gives how many listed tags were new. It silences none, so all stay
-    /// candidates. Of several readers that hear a tag, the one that heard it last time keeps it.
-    pub fn record_scans<'a>(
-        &mut self,
-        reader: usize,
-        heard: impl IntoIterator<Item = &'a Epc>,
-        last_readers: &[Option<u16>],
-    ) -> usize {
-        let (mut found, sighting) = (0, Sighting { reader: reader as u16, unchecked: false });
-        for epc in heard {
-            let Some(tag) = self.inventory.position(epc) else {
-                self.new_strangers.entry(epc.clone()).or_insert(reader);
+    /// Takes in tags that were left awake, and so stay candidates. Gives how many listed ones were new. Of several
+    /// readers that hear a tag, the one that hears it best keeps it.
+    pub fn record_reads(&mut self, reader: usize, reads: Vec<Read>, last_readers: &[Option<u16>]) -> usize {
+        let mut found = 0;
+        for Read { epc, strength, slow } in reads {
+            let Some(tag) = number_of(&epc, &self.inventory, &self.strangers) else {
+                self.new_strangers.entry(epc).or_insert(reader);
                 continue;
             };
-            found += usize::from(self.sightings[tag].is_none());
-            if self.sightings[tag].is_none_or(|it| it.unchecked)
-                || last_readers.get(tag) == Some(&Some(sighting.reader))
-            {
-                self.sightings[tag] = Some(sighting);
+            let at_home = last_readers.get(tag) == Some(&Some(reader as u16));
+            let strength = strength + LOYALTY_DB * i16::from(at_home) - SLOW_DB * i16::from(slow);
+            let sighting = &mut self.sightings[tag];
+            found += usize::from(sighting.is_none() && tag < self.inventory.len());
+            let beats = |earlier: Sighting| {
+                earlier.unchecked || earlier.strength.map_or(at_home && !slow, |best| strength > best)
+            };
+            if sighting.is_none_or(beats) {
+                *sighting = Some(Sighting { reader: reader as u16, strength: Some(strength), slow, unchecked: false });
             }
         }
         found
-    }
-
-    /// The listed tags that have not been heard.
-    pub fn unheard(&self) -> Vec<usize> {
-        (0..self.inventory.len()).filter(|&tag| self.sightings[tag].is_none()).collect()
     }
 
     /// Forgets what was taken on trust if there may have been impostors, and says whether it did. The pass must then be
@@ -192,6 +202,10 @@ impl Ledger {
         }
         outcome.unexpected = self.new_strangers.into_iter().collect();
     }
+}
+
+fn number_of(epc: &Epc, inventory: &Inventory, strangers: &Inventory) -> Option<usize> {
+    inventory.position(epc).or_else(|| Some(inventory.len() + strangers.position(epc)?))
 }
 
 /// A reader with a dead antenna finishes its turn like any other, and only the loss of all its tags gives it away.

@@ -1,25 +1,23 @@
 //! One audit: passes of batches of rounds, ending in a verdict for each listed tag.
 
 mod driver;
-mod last_call;
 mod ledger;
 mod outcome;
-mod reply;
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use rollcall_common::hash::derive;
-use rollcall_common::{Epc, Timing};
-use rollcall_proto::v1::ScanLimits;
+use rollcall_common::{Epc, Promise, Timing};
 use tokio::sync::watch;
 use tracing::warn;
 
 use crate::hub::Hub;
 use crate::inventory::Inventory;
-use crate::protocol::{Batch, Protocol, Scanner, Tuning};
-use driver::Driver;
+use crate::protocol::gen2::{Brief, Gen2};
+use crate::protocol::{Batch, Protocol, Remarks, Tracking, Tuning};
+use driver::{Driver, Kinds};
 use ledger::Ledger;
 pub use outcome::{Finding, Outcome, TraceLine};
 
@@ -38,8 +36,12 @@ pub struct Request {
     /// The same seed gives the same audit.
     pub seed: u64,
     /// For each listed tag, the index of the reader that last heard it. It may be empty. It decides the verdict
-    /// when a reader fails or is disabled, and where an LLRP reader calls first.
+    /// when a reader fails or is disabled.
     pub last_readers: Vec<Option<u16>>,
+    /// For each listed tag, whether the last audit failed to hear it, and so left it no stale flag. It may be empty.
+    pub unheard_before: Vec<bool>,
+    /// How sure a `missing` from an LLRP reader must be.
+    pub promise: Promise,
     /// Unlisted tags that earlier audits heard. `auto` looks for them as for listed ones, so they cause it no doubt.
     pub strangers: Vec<Epc>,
     /// Whether the outcome keeps a line for each round of each reader.
@@ -58,6 +60,8 @@ impl Request {
             timing: Timing::default(),
             seed: 0,
             last_readers: Vec::new(),
+            unheard_before: Vec::new(),
+            promise: Promise::default(),
             strangers: Vec::new(),
             trace: false,
             progress: watch::Sender::default(),
@@ -87,41 +91,34 @@ pub struct Progress {
 /// Dropping the future cancels the audit safely.
 pub async fn run(hub: &Hub, request: Request) -> Outcome {
     let _floor = hub.floor.lock().await;
-    let (batches, listed) = (hub.plan().batches().len() as u32, request.inventory.len() as u64);
-    request.progress.send_replace(Progress { batches, listed, ..Progress::default() });
+    let batches = hub.plan().batches().len() as u32;
+    request.progress.send_replace(Progress { batches, listed: request.inventory.len() as u64, ..Progress::default() });
     let mut audit = Audit {
         hub,
         thinker: Thinker { offload: request.inventory.len() > INLINE_TAGS, spent: Duration::ZERO },
         ledger: Ledger::new(&request),
         outcome: Outcome::new(request.protocol),
-        llrp: BTreeMap::new(),
-        scanned: BTreeSet::new(),
+        kinds: Vec::new(),
+        epoch: None,
         plain_tags: false,
         request,
     };
     for (reader, reason) in hub.absentees().await {
         audit.fail(reader, reason);
     }
-    let readers = hub.facility().readers();
-    let taking_part: Vec<_> =
-        (0..readers.len()).filter(|&it| readers[it].enabled && !audit.outcome.has_failed(it)).collect();
-    audit.llrp = taking_part.iter().filter_map(|&reader| Some((reader, hub.scan_limits(reader)?))).collect();
-    // A reader that is away may be an LLRP reader too, and then its site has plain tags.
-    audit.plain_tags = hub.facility().plain_tags() || !audit.llrp.is_empty() || taking_part.len() < readers.len();
-    // Each repeat has a reader fewer, or is the one repeat after which `auto` checks every tag, so this ends.
+    audit.sort_readers();
+    // A pass is run again with a reader fewer, or once so that `auto` checks every tag. Readers that are due again
+    // after a review have a limit on their time. So this ends.
     let mut pass = 0;
-    while !audit.pass(pass).await {
+    while audit.is_anyone_due() {
+        if audit.pass(pass).await {
+            audit.review();
+        } else {
+            audit.start_over();
+        }
         pass += 1;
     }
-    audit.last_call(pass + 1).await;
-    let Audit { ledger, mut outcome, request, thinker, llrp, .. } = audit;
-    ledger.conclude(hub.facility(), &request.last_readers, &mut outcome);
-    if llrp.values().any(|limits| limits.antennas_assumed) {
-        let ports = "that no antenna was unplugged before its agent started; the setting `antennas` checks";
-        outcome.caveat = Some(outcome.caveat.map_or_else(|| ports.into(), |caveat| format!("{caveat}; and {ports}")));
-    }
-    outcome.thinking = thinker.spent;
-    outcome
+    audit.conclude()
 }
 
 struct Audit<'a> {
@@ -130,80 +127,150 @@ struct Audit<'a> {
     thinker: Thinker,
     ledger: Ledger,
     outcome: Outcome,
-    /// The LLRP readers, and those of them that have had their turn. A new epoch means nothing to them.
-    llrp: BTreeMap<usize, ScanLimits>,
-    scanned: BTreeSet<usize>,
+    kinds: Kinds,
+    /// `None` when the next pass needs a new one.
+    epoch: Option<Epoch>,
     plain_tags: bool,
 }
 
+/// A tag that is silenced stays so until the epoch ends.
+#[derive(Clone, Copy)]
+struct Epoch {
+    number: u64,
+    key: u32,
+}
+
 impl Audit<'_> {
-    /// Runs one pass, under an epoch of its own. Gives `false` if it must be run again.
+    /// Hands each reader that takes part to the turns for its kind of radio.
+    fn sort_readers(&mut self) {
+        let hub = self.hub;
+        let request = &self.request;
+        let readers = hub.facility().readers().iter().enumerate();
+        let taking_part: Vec<_> = readers.map(|(at, reader)| reader.enabled && !self.outcome.has_failed(at)).collect();
+        let present = || (0..taking_part.len()).filter(|&reader| taking_part[reader]);
+        let commodity: BTreeMap<_, _> = present().filter_map(|at| Some((at, hub.scan_limits(at)?))).collect();
+        let tracking = present().filter(|reader| !commodity.contains_key(reader));
+        self.kinds.push(Box::new(Tracking::new(tracking, request.timing)));
+        // A reader that is away may be a commodity reader too, and then its site has plain tags.
+        self.plain_tags = hub.facility().plain_tags() || !commodity.is_empty() || taking_part.contains(&false);
+        if !commodity.is_empty() {
+            let brief = Brief {
+                facility: hub.facility(),
+                plan: hub.plan(),
+                promise: request.promise,
+                listed: request.inventory.clone(),
+                strangers: self.ledger.strangers(),
+                last_readers: &request.last_readers,
+                unheard_before: &request.unheard_before,
+                taking_part,
+                swap_sessions: hub.alternate(),
+            };
+            self.kinds.push(Box::new(Gen2::new(commodity, brief)));
+        }
+    }
+
+    fn is_due(&self, reader: usize) -> bool {
+        self.kinds.iter().any(|kind| kind.is_due(reader))
+    }
+
+    fn is_anyone_due(&self) -> bool {
+        self.hub.plan().batches().iter().flatten().any(|&reader| self.is_due(reader))
+    }
+
+    /// Gives a turn to each reader that is due. Gives `false` if the audit must start over.
     async fn pass(&mut self, pass: u32) -> bool {
-        let (epoch, seed) = (self.hub.next_serial(), derive(self.request.seed, &[pass.into()]));
-        let key = self.with_ledger(move |ledger| ledger.begin_pass(seed)).await;
+        let seed = derive(self.request.seed, &[pass.into()]);
+        let epoch = match self.epoch {
+            Some(epoch) => epoch,
+            None => self.begin_epoch(seed).await,
+        };
         for (done, planned) in (0..).zip(self.hub.plan().batches()) {
             self.announce(pass, done);
-            let due = |reader: &usize| !self.outcome.has_failed(*reader) && !self.scanned.contains(reader);
-            let readers: Vec<_> = planned.iter().copied().filter(due).collect();
+            let readers: Vec<_> = planned.iter().copied().filter(|&reader| self.is_due(reader)).collect();
             if readers.is_empty() {
                 continue;
             }
-            let scanners =
-                readers.iter().filter_map(|&it| Some((it, Scanner::sweeping(*self.llrp.get(&it)?)))).collect();
-            let batch = Batch { epoch, key, first_seed: derive(seed, &[u64::MAX, done.into()]) as u16, ..self.terms() };
-            let (sound, scanners) = self.batch(pass, &readers, batch, scanners).await;
-            self.scanned.extend(scanners.iter().filter(|(_, scanner)| scanner.is_done()).map(|&(reader, _)| reader));
-            if !sound || self.ledger.withdraw_doubted() {
+            let batch = self.terms(epoch, derive(seed, &[u64::MAX, done.into()]) as u16);
+            if !self.batch(pass, &readers, batch).await || self.ledger.withdraw_doubted() {
                 return false;
             }
         }
         true
     }
 
-    fn announce(&self, pass: u32, batches_done: u32) {
-        let present = self.ledger.present() as u64;
-        self.request.progress.send_modify(|it| *it = Progress { pass, batches_done, present, ..*it });
+    async fn begin_epoch(&mut self, seed: u64) -> Epoch {
+        let number = self.hub.next_serial();
+        let key = self.with_ledger(move |ledger| ledger.begin_pass(seed)).await;
+        *self.epoch.insert(Epoch { number, key })
     }
 
-    /// What a protocol is told, apart from its epoch, key and seed.
-    fn terms(&self) -> Batch {
+    fn start_over(&mut self) {
+        self.epoch = None;
+        for kind in &mut self.kinds {
+            kind.wake();
+        }
+        if !self.is_anyone_due() {
+            self.review();
+        }
+    }
+
+    fn review(&mut self) {
+        let holders = self.ledger.holders();
+        for kind in &mut self.kinds {
+            kind.review(&holders);
+        }
+    }
+
+    fn conclude(self) -> Outcome {
+        let Self { hub, request, thinker, ledger, mut outcome, mut kinds, .. } = self;
+        let holders = ledger.holders();
+        let mut remarks = Remarks::default();
+        for kind in &mut kinds {
+            kind.conclude(&holders, &mut remarks);
+        }
+        ledger.conclude(hub.facility(), &request.last_readers, &mut outcome);
+        outcome.add_remarks(remarks);
+        outcome.thinking = thinker.spent;
+        outcome
+    }
+
+    fn announce(&self, pass: u32, batches_done: u32) {
+        let present = self.ledger.present() as u64;
+        self.request.progress.send_modify(|progress| *progress = Progress { pass, batches_done, present, ..*progress });
+    }
+
+    /// What the turns of a batch are told.
+    fn terms(&self, epoch: Epoch, first_seed: u16) -> Batch {
         Batch {
             protocol: self.request.protocol,
             tuning: self.request.tuning,
             timing: self.request.timing,
             wary: self.request.tuning.thorough || self.ledger.has_evidence(),
             candidates: self.ledger.candidates(),
+            holders: self.ledger.holders().into(),
             plain_tags: self.plain_tags,
-            epoch: 0,
-            key: 0,
-            first_seed: 0,
+            epoch: epoch.number,
+            key: epoch.key,
+            first_seed,
         }
     }
 
     /// Runs one batch. Gives `false` if a reader failed after it may have silenced tags that it never reported.
-    async fn batch(
-        &mut self,
-        pass: u32,
-        readers: &[usize],
-        batch: Batch,
-        scanners: BTreeMap<usize, Scanner>,
-    ) -> (bool, Vec<(usize, Scanner)>) {
-        let (number, candidates) = (self.outcome.batches.len() as u32, batch.candidates.tags.len());
-        let turn = self.hub.begin_turn(readers, number).await;
-        let driver = Driver::new(turn, readers, scanners, self.hub.patience(), &self.request);
-        let ran = driver.run(batch, &mut self.thinker).await;
+    async fn batch(&mut self, pass: u32, readers: &[usize], batch: Batch) -> bool {
+        let candidates = batch.candidates.tags.len();
+        let turn = self.hub.begin_turn(readers, self.outcome.batches.len() as u32).await;
+        let driver = Driver::new(turn, readers, &mut self.kinds, self.hub.patience().lease);
+        let mut ran = driver.run(batch, &mut self.thinker, &self.request.progress).await;
         for (reader, reason) in ran.failed {
             self.fail(reader, reason);
         }
-        let sound = ran.notes.is_some();
-        let notes = ran.notes.unwrap_or_default();
-        let found = self.with_ledger(move |ledger| ledger.record(notes)).await;
-        self.outcome.add_batch(self.hub.facility(), &self.request, pass, (candidates, found), ran.rounds);
-        for (reader, scanner) in ran.scanners.iter().filter(|(_, scanner)| scanner.scans > 0) {
-            let found = self.ledger.record_scans(*reader, &scanner.heard, &self.request.last_readers);
-            self.outcome.add_scans(&self.hub.facility().readers()[*reader].id, scanner, found);
+        let silenced = ran.taken.iter_mut().filter_map(|turn| Some((turn.reader, turn.silenced.take()?))).collect();
+        let mut found = self.with_ledger(move |ledger| ledger.record(silenced)).await;
+        for turn in &mut ran.taken {
+            found += self.ledger.record_reads(turn.reader, std::mem::take(&mut turn.reads), &self.request.last_readers);
         }
-        (sound, ran.scanners)
+        self.outcome.add_batch(self.hub.facility(), &self.request, pass, (candidates, found), &ran.taken);
+        !ran.taken.iter().any(|turn| turn.spoilt)
     }
 
     fn fail(&mut self, reader: usize, reason: String) {

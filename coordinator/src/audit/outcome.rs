@@ -7,9 +7,8 @@ use rollcall_common::{AirTime, Epc};
 use serde::Serialize;
 
 use super::Request;
-use super::driver::Ran;
 use crate::facility::{Facility, ReaderId};
-use crate::protocol::{Protocol, Scanner};
+use crate::protocol::{Protocol, Ran, Remarks, Taken};
 use crate::report::{Air, AirUse, BatchSummary, Counts, FailedReader, Llrp, Summary};
 
 const SILENCE: &str = "no reader heard any tag at all; check the antennas and their power before trusting this";
@@ -113,11 +112,12 @@ impl Outcome {
         request: &Request,
         pass: u32,
         (candidates, found): (usize, usize),
-        readers: Vec<(usize, Vec<Ran>)>,
+        turns: &[Taken],
     ) {
         let (timing, batch) = (&request.timing, self.batches.len() as u32);
         let time_of = |rounds: &[Ran]| rounds.iter().map(|(_, cost)| timing.time(cost)).sum::<AirTime>();
-        let slowest = readers.iter().map(|it| &it.1[..]).max_by_key(|rounds| time_of(rounds)).unwrap_or_default();
+        let slowest =
+            turns.iter().map(|turn| &turn.rounds[..]).max_by_key(|rounds| time_of(rounds)).unwrap_or_default();
         for (kind, cost) in slowest {
             match self.uses.iter_mut().find(|it| it.0 == *kind) {
                 Some(so_far) => so_far.1 += timing.time(cost),
@@ -125,12 +125,14 @@ impl Outcome {
             }
         }
         let (slowest, mut slowest_payload, mut ids) = (time_of(slowest), AirTime::default(), Vec::new());
-        for (reader, rounds) in readers {
-            let reader = &facility.readers()[reader].id;
+        for Taken { reader, rounds, .. } in
+            turns.iter().filter(|turn| !turn.rounds.is_empty() || !turn.measured.is_zero())
+        {
+            let reader = &facility.readers()[*reader].id;
             ids.push(reader.clone());
 
             slowest_payload = slowest_payload.max(rounds.iter().map(|(_, cost)| timing.payload_time(cost)).sum());
-            for (kind, cost) in rounds {
+            for &(kind, cost) in rounds {
                 self.air.reader_bits += cost.reader_bits();
                 self.air.tag_bits += cost.tag_bits();
                 self.air.slots += u64::from(cost.slots + cost.id_slots);
@@ -158,19 +160,16 @@ impl Outcome {
             candidates,
             found,
             air_ms: slowest.ms(),
-            measured_ms: 0.0,
+            measured_ms: turns.iter().map(|turn| turn.measured).max().unwrap_or_default().as_secs_f64() * 1000.0,
         });
     }
 
-    /// Adds an LLRP reader's turn to the latest batch.
-    pub(super) fn add_scans(&mut self, reader: &ReaderId, scanner: &Scanner, found: usize) {
-        let (Some(batch), llrp) = (self.batches.last_mut(), self.llrp.get_or_insert_default()) else { return };
-        let ms = scanner.spent.as_secs_f64() * 1000.0;
-        llrp.measured_ms += (ms - batch.measured_ms).max(0.0);
-        llrp.scans += if scanner.is_calling() { 0 } else { scanner.scans.into() };
-        batch.measured_ms = batch.measured_ms.max(ms);
-        batch.found += found as u64;
-        batch.readers.push(reader.clone());
+    pub(super) fn add_remarks(&mut self, remarks: Remarks) {
+        self.warnings.extend(remarks.warnings);
+        let caveats: Vec<_> = self.caveat.take().into_iter().chain(remarks.caveats).collect();
+        self.caveat = (!caveats.is_empty()).then(|| caveats.join("; and "));
+        let measured_ms = self.batches.iter().map(|batch| batch.measured_ms).sum();
+        self.llrp = remarks.llrp.map(|llrp| Llrp { measured_ms, ..llrp });
     }
 
     /// What the audit put on the air.

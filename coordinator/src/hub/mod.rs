@@ -5,7 +5,7 @@ mod link;
 mod status;
 mod turn;
 
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Mutex, MutexGuard};
 use std::time::Duration;
 
@@ -54,6 +54,7 @@ pub struct Hub {
     changed: watch::Sender<()>,
     /// Numbers links, turns and epochs. It starts at random, so that none repeats after a restart or a restore.
     serial: AtomicU64,
+    alternation: AtomicBool,
 }
 
 /// A connected agent.
@@ -100,6 +101,7 @@ impl Hub {
             floor: tokio::sync::Mutex::new(()),
             changed: watch::Sender::new(()),
             serial: AtomicU64::new(fastrand::u64(..1 << 59)),
+            alternation: AtomicBool::new(false),
         }
     }
 
@@ -125,6 +127,11 @@ impl Hub {
 
     pub(crate) fn next_serial(&self) -> u64 {
         self.serial.fetch_add(1, Ordering::Relaxed)
+    }
+
+    /// `false` and `true` in turn.
+    pub(crate) fn alternate(&self) -> bool {
+        self.alternation.fetch_not(Ordering::Relaxed)
     }
 
     fn leases(&self) -> MutexGuard<'_, Leases> {

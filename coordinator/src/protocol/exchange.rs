@@ -8,8 +8,8 @@ use rollcall_common::encode::{self, Encoded};
 use super::step::Then;
 use super::{Batch, Group, Hearing, Notes, Protocol, Step, aloha};
 
-/// What the driver is to do. Readers are known by their seat in the batch.
-pub(crate) enum Action {
+/// What is to happen next. Readers are known by their seat in the batch.
+pub(super) enum Move {
     /// Send one command through these readers.
     Send { seats: Range<usize>, kind: &'static str, command: Encoded },
     /// This reader's turn is over.
@@ -25,7 +25,7 @@ struct Waiting {
     then: Then,
 }
 
-pub(crate) struct Exchange {
+pub(super) struct Exchange {
     batch: Batch,
     notes: Vec<Notes>,
     /// By the group's first seat.
@@ -36,7 +36,7 @@ pub(crate) struct Exchange {
 
 impl Exchange {
     /// Starts the turns of `readers` readers.
-    pub fn start(batch: Batch, readers: usize) -> (Self, Vec<Action>) {
+    pub fn start(batch: Batch, readers: usize) -> (Self, Vec<Move>) {
         let open = encode::open(batch.epoch, batch.key);
         let mut exchange = Self {
             notes: (0..readers).map(|_| Notes { next_seed: batch.first_seed, ..Notes::default() }).collect(),
@@ -44,16 +44,16 @@ impl Exchange {
             owes_id_read: vec![batch.plain_tags && batch.protocol != Protocol::Inventory; readers],
             batch,
         };
-        let mut actions = Vec::new();
+        let mut moves = Vec::new();
         if readers > 0 {
             let first = Step::shared("open", open, |group, _| group.batch.protocol.start(group));
-            exchange.take(0..readers, first, &mut actions);
+            exchange.take(0..readers, first, &mut moves);
         }
-        (exchange, actions)
+        (exchange, moves)
     }
 
     /// Takes the reply to a reader's latest round.
-    pub fn handle(&mut self, seat: usize, reply: Hearing, actions: &mut Vec<Action>) {
+    pub fn handle(&mut self, seat: usize, reply: Hearing, moves: &mut Vec<Move>) {
         let Some((&first, round)) = self.waiting.range_mut(..=seat).next_back() else { return };
         let Some(slot @ None) = round.replies.get_mut(seat - first) else { return };
         *slot = Some(reply);
@@ -63,7 +63,7 @@ impl Exchange {
         {
             let seats = first..first + round.replies.len();
             let step = (round.then)(&mut self.group(seats.clone()), round.replies.into_iter().flatten().collect());
-            self.take(seats, step, actions);
+            self.take(seats, step, moves);
         }
     }
 
@@ -76,22 +76,22 @@ impl Exchange {
         Group { batch: &self.batch, notes: &mut self.notes[seats] }
     }
 
-    fn take(&mut self, seats: Range<usize>, step: Step, actions: &mut Vec<Action>) {
+    fn take(&mut self, seats: Range<usize>, step: Step, moves: &mut Vec<Move>) {
         match step {
             Step::Round { kind, command, then } => {
                 let replies = seats.clone().map(|_| None).collect();
                 self.waiting.insert(seats.start, Waiting { replies, missing: seats.len(), then });
-                actions.push(Action::Send { seats, kind, command });
+                moves.push(Move::Send { seats, kind, command });
             }
-            Step::Split(steps) => seats.zip(steps).for_each(|(seat, step)| self.take(seat..seat + 1, step, actions)),
-            Step::GiveUp(reason) => actions.extend(seats.map(|seat| Action::Fail(seat, reason))),
+            Step::Split(steps) => seats.zip(steps).for_each(|(seat, step)| self.take(seat..seat + 1, step, moves)),
+            Step::GiveUp(reason) => moves.extend(seats.map(|seat| Move::Fail(seat, reason))),
             Step::Done => {
                 for seat in seats {
                     if std::mem::take(&mut self.owes_id_read[seat]) {
                         let step = aloha::start(&mut self.group(seat..seat + 1));
-                        self.take(seat..seat + 1, step, actions);
+                        self.take(seat..seat + 1, step, moves);
                     } else {
-                        actions.push(Action::Finish(seat));
+                        moves.push(Move::Finish(seat));
                     }
                 }
             }

@@ -1,21 +1,25 @@
 //! The reader's side of each protocol, as state machines with no sockets and no clock.
 //!
-//! A protocol is a chain of [`Step`]s: each is a round for a group of readers, and says what to do with their replies.
-//! [`Exchange`] runs the chain for one batch. To add a protocol, write its first step and name it in [`Protocol`].
+//! Each kind of radio has its `Turns`. For radios that track bits, a protocol is a chain of `Step`s: each is a round
+//! for a group of readers, and says what to do with their replies. To add a protocol, write its first step and name it
+//! in [`Protocol`]. Commodity readers are in `gen2`.
 
 mod aloha;
 mod auto;
 mod count;
 mod exchange;
+pub(crate) mod gen2;
 mod ismti;
 mod pilots;
-mod scan;
+mod reply;
 mod shortlist;
 mod sieve;
 mod sift;
 mod ssmti;
 mod step;
 mod sweep;
+mod tracking;
+mod turns;
 
 use std::fmt;
 use std::str::FromStr;
@@ -23,9 +27,9 @@ use std::str::FromStr;
 use rollcall_common::{BitVec, MAX_WIDTH};
 use serde::{Deserialize, Serialize};
 
-pub(crate) use exchange::{Action, Exchange};
-pub(crate) use scan::{Next, Scanner};
 pub(crate) use step::{Batch, Candidates, Evidence, Group, Hearing, Notes, Step};
+pub(crate) use tracking::Tracking;
+pub(crate) use turns::{Action, Ran, Read, Remarks, Taken, Turns};
 
 /// A way to learn which tags are there.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]

@@ -3,7 +3,7 @@
 use rollcall_common::{BitVec, Cost, Epc, Slots};
 use rollcall_proto::v1::Reply;
 
-use crate::protocol::Hearing;
+use super::Hearing;
 
 /// The 96-bit units that the longest EPC takes.
 pub(super) const MOST_UNITS: u32 = (Epc::MAX_BITS as u32).div_ceil(Cost::SEGMENT_BITS);

@@ -17,12 +17,13 @@ pub(crate) struct Candidates {
 }
 
 /// Everything that a protocol is told.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(crate) struct Batch {
     pub protocol: Protocol,
     pub tuning: Tuning,
     pub timing: Timing,
     pub candidates: std::sync::Arc<Candidates>,
+    pub holders: std::sync::Arc<super::turns::Holders>,
     pub epoch: u64,
     pub key: u32,
     pub first_seed: u16,

@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::audit::Progress;
 use crate::facility::ReaderId;
+pub use crate::protocol::gen2::Llrp;
 use crate::time::Timestamp;
 
 /// How many tags have each verdict.
@@ -56,24 +57,6 @@ pub struct AirUse {
     pub kind: String,
     /// Its part of [`Air::ms`].
     pub ms: f64,
-}
-
-/// What LLRP readers did in an audit.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Llrp {
-    /// How many took part.
-    pub readers: u64,
-    /// The sum of the batches by the clock, each as long as its slowest LLRP reader.
-    pub measured_ms: f64,
-    /// The scans of all of them, calls apart.
-    pub scans: u64,
-    /// The tags that were still unheard before the last pass.
-    pub suspects: u64,
-    /// How many of those were called by Select: at their last reader, or else at every one.
-    pub called: u64,
-    /// How many answered.
-    pub answered: u64,
 }
 
 /// One batch of an audit.

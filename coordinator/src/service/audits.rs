@@ -128,9 +128,13 @@ impl Service {
         let mut request = Request::new(known.list.clone());
         // A new seed each time, so that what one audit misses by chance the next does not.
         (request.tuning, request.timing, request.seed) = (self.options.tuning, self.options.timing, fastrand::u64(..));
+        request.promise = self.options.promise;
         if let Some(latest) = &known.latest {
             let last_reader = |tag| u16::try_from(latest.state_of(&known.list, tag)?.reader?).ok();
             request.last_readers = (0..known.list.len()).map(last_reader).collect();
+            let unheard =
+                |tag| latest.state_of(&known.list, tag).is_some_and(|state| state.verdict == Verdict::Missing);
+            request.unheard_before = (0..known.list.len()).map(unheard).collect();
             request.strangers = latest.with_verdict(Verdict::Unexpected).map(|tag| tag.epc.clone()).collect();
         }
         request

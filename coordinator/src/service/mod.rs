@@ -10,7 +10,7 @@ use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
-use rollcall_common::Timing;
+use rollcall_common::{Promise, Timing};
 use tokio_util::sync::CancellationToken;
 use tokio_util::task::TaskTracker;
 use tracing::{info, warn};
@@ -39,6 +39,8 @@ pub struct Options {
     pub tuning: Tuning,
     /// The air model.
     pub timing: Timing,
+    /// How sure a `missing` from an LLRP reader must be.
+    pub promise: Promise,
     /// How long to wait for agents.
     pub patience: Patience,
     /// The time from the start of one audit to that of the next, if they run on a schedule.
@@ -59,6 +61,7 @@ impl Options {
             protocol: Protocol::default(),
             tuning: Tuning::default(),
             timing: Timing::default(),
+            promise: Promise::default(),
             patience: Patience::default(),
             audit_every: None,
             retention: Duration::from_secs(90 * 24 * 3600),

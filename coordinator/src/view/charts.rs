@@ -127,10 +127,16 @@ pub(crate) fn air_uses(summary: &Summary) -> Markup {
         }
         @if let Some(llrp) = summary.llrp {
             p {
-                "LLRP readers took " (duration(llrp.measured_ms)) " by the clock for " (grouped(llrp.scans))
-                " scans and their calls. They called "
-                (grouped(llrp.called)) " of " (grouped(llrp.suspects)) " unheard tags by Select, and "
-                (grouped(llrp.answered)) " answered."
+                "The audit took " strong { (duration(llrp.measured_ms)) } " by the readers' clock: "
+                (counted(llrp.readers as usize, "LLRP reader", "LLRP readers")) " read IDs in "
+                (counted(llrp.scans as usize, "scan", "scans")) "."
+            }
+            @if let Some(promise) = llrp.promise() { p { "They listened so long that " (promise) "." } }
+            @if llrp.slow_tags > 0 {
+                p { (counted(llrp.slow_tags as usize, "tag was", "tags were")) " slow to answer." }
+            }
+            @if llrp.called > 0 {
+                p { (grouped(llrp.answered)) " of " (grouped(llrp.called)) " unheard tags answered a call by Select." }
             }
         }
         @if summary.air.rounds == 0 && summary.llrp.is_none() { p.muted { "No reader transmitted." } }

@@ -55,10 +55,16 @@ impl Fields {
 
     /// The batch of a reader's open field, and the interfering readers that transmit at this moment.
     pub fn transmitting(&mut self, reader: usize, turn: u64) -> Result<(u32, Vec<usize>), RadioError> {
-        let field = self.live(reader, turn)?;
-        let (batch, mut rivals, now) = (field.batch, field.rivals.clone(), Instant::now());
-        rivals.retain(|rival| self.open.get(rival).is_some_and(|field| field.until > now));
-        Ok((batch, rivals))
+        let batch = self.live(reader, turn)?.batch;
+        Ok((batch, self.rivals(reader)))
+    }
+
+    /// The readers that transmit at this moment and interfere with `reader`.
+    pub fn rivals(&self, reader: usize) -> Vec<usize> {
+        let now = Instant::now();
+        let transmits = |rival: &usize| self.open.get(rival).is_some_and(|field| field.until > now);
+        let rivals = self.open.get(&reader).into_iter().flat_map(|field| &field.rivals);
+        rivals.copied().filter(transmits).collect()
     }
 
     fn live(&mut self, reader: usize, turn: u64) -> Result<&mut Field, RadioError> {

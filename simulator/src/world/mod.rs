@@ -19,6 +19,7 @@ use rollcall_coordinator::facility::{Facility, Point};
 use rollcall_coordinator::input::InputError;
 use rollcall_coordinator::inventory::Placement;
 use rollcall_proto::v1::{Reply, Round};
+use tokio::time::Instant;
 
 use fields::Fields;
 pub use llrp::{LlrpOptions, LlrpReader};
@@ -42,7 +43,7 @@ pub struct Channel {
 
 /// Where a reader stands, and how far it carries.
 #[derive(Debug, Clone)]
-struct Antenna {
+pub(crate) struct Antenna {
     at: Point,
     read_range: f64,
     interference_range: f64,
@@ -56,6 +57,7 @@ pub struct World {
     antennas: Vec<Antenna>,
     channel: Channel,
     clock: SteadyClock,
+    began: Instant,
     /// Whoever needs both locks takes `tags` first.
     tags: Mutex<Tags>,
     fields: Mutex<Fields>,
@@ -78,8 +80,9 @@ impl World {
             facility: facility.clone(),
             channel,
             clock: SteadyClock::start(),
+            began: Instant::now(),
             population: tags.len(),
-            tags: Mutex::new(Tags::new(tags, &antennas)),
+            tags: Mutex::new(Tags::new(tags, &antennas, channel.seed)),
             fields: Mutex::default(),
             antennas,
         }))
@@ -90,10 +93,11 @@ impl World {
         Some(WorldRadio::new(self.clone(), self.facility.index_of(reader)?))
     }
 
-    /// Replaces the tags, as when items leave, move and return. Call it between audits: the tags forget their state.
+    /// Replaces the tags, as when items leave, move and return. Call it between audits: the tags forget their
+    /// registers, and keep only their Gen2 flags.
     pub fn rearrange(&self, tags: Vec<Placement>) {
-        let tags = Tags::new(tags, &self.antennas);
-        *lock(&self.tags) = tags;
+        let next = Tags::new(tags, &self.antennas, self.channel.seed);
+        lock(&self.tags).replace_with(next);
     }
 
     /// How many times a reader opened its field while one that interferes with it was transmitting.

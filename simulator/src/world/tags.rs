@@ -1,27 +1,41 @@
 //! The tags themselves: where they are, who reaches them, and what they do with a command.
 
+use std::collections::HashMap;
+
 use rayon::prelude::*;
+use rollcall_common::hash::{Digest, derive};
 use rollcall_common::{Epc, Heard, Indexed, Reply, Slots, Tag};
 use rollcall_coordinator::facility::Point;
 use rollcall_coordinator::inventory::Placement;
 use rollcall_proto::v1;
 
 use super::Antenna;
-use super::gen2::{Flags, Query};
+use super::gen2::Flags;
 use super::slots::{IdSlots, Luck, StringSlots};
 
-pub(super) struct Tags {
+/// A tag as LLRP readers meet it, which has nothing to do with its registers.
+pub(crate) struct Gen2 {
+    /// Its luck is drawn from this, so that it keeps its nature wherever it goes.
+    pub identity: u64,
+    /// In metres.
+    pub nearest_reader: f32,
+    pub flags: Flags,
+}
+
+pub(crate) struct Tags {
     /// In strips from west to east, each from south to north, so that a reader's tags lie close together in memory.
     placed: Vec<Placement>,
     registers: Vec<Tag>,
     /// For each reader, the tags within its read range.
     reach: Vec<Vec<u32>>,
-    /// What LLRP readers have left on the tags, which has nothing to do with their registers.
-    flags: Flags,
+    readers: Vec<Point>,
+    seed: u64,
+    arrangement: u64,
+    gen2: Vec<Gen2>,
 }
 
 impl Tags {
-    pub fn new(mut placed: Vec<Placement>, antennas: &[Antenna]) -> Self {
+    pub fn new(mut placed: Vec<Placement>, antennas: &[Antenna], seed: u64) -> Self {
         let strip_len = (placed.len() / antennas.len().isqrt().max(1) / 4).max(256);
         let by = |key: fn(&Point) -> f64| {
             move |a: &Placement, b: &Placement| key(&a.at).total_cmp(&key(&b.at)).then_with(|| a.epc.cmp(&b.epc))
@@ -45,24 +59,62 @@ impl Tags {
         };
         let reach = antennas.par_iter().map(reach_of).collect();
         let registers = placed.iter().map(|tag| if tag.plain { Tag::plain() } else { Tag::programmable() }).collect();
-        Self { placed, registers, reach, flags: Flags::default() }
+        let readers = antennas.iter().map(|antenna| antenna.at).collect();
+        Self { placed, registers, reach, readers, seed, arrangement: 0, gen2: Vec::new() }
     }
 
-    /// Runs a Gen2 inventory at `reader`, and gives the tags that it read. It hears none of those that it `misses`.
-    pub fn inventory(
-        &mut self,
-        reader: usize,
-        jammers: &[&Antenna],
-        query: &Query,
-        misses: impl Fn(u32) -> bool,
-    ) -> Vec<Placement> {
-        let placed = |tag: u32| &self.placed[tag as usize];
-        let audience =
-            self.reach[reader].iter().copied().filter(|&tag| !is_jammed(placed(tag), jammers) && !misses(tag));
-        audience
-            .filter(|&tag| self.flags.answers(tag, &placed(tag).epc, query))
-            .map(|tag| placed(tag).clone())
-            .collect()
+    /// Takes another arrangement, in which the tags that stay keep their Gen2 flags.
+    pub fn replace_with(&mut self, mut next: Self) {
+        if !self.gen2.is_empty() {
+            next.prepare_gen2();
+            let flags: HashMap<_, _> = self.gen2.iter().map(|state| (state.identity, state.flags)).collect();
+            for state in &mut next.gen2 {
+                state.flags = flags.get(&state.identity).copied().unwrap_or(state.flags);
+            }
+        }
+        next.arrangement = self.arrangement + 1;
+        *self = next;
+    }
+
+    /// Changes whenever tags' numbers do.
+    pub fn arrangement(&self) -> u64 {
+        self.arrangement
+    }
+
+    pub fn reach(&self, reader: usize) -> &[u32] {
+        &self.reach[reader]
+    }
+
+    pub fn placed(&self, tag: u32) -> &Placement {
+        &self.placed[tag as usize]
+    }
+
+    /// Gives each tag its Gen2 side, which a world without LLRP readers has no need of.
+    pub fn prepare_gen2(&mut self) {
+        if self.gen2.len() == self.placed.len() {
+            return;
+        }
+        let state = |tag: &Placement| {
+            let identity = derive(self.seed, &[Digest::new(0, tag.epc.as_bytes()).0]);
+            Gen2 { identity, nearest_reader: f32::INFINITY, flags: Flags::new(identity) }
+        };
+        self.gen2 = self.placed.iter().map(state).collect();
+        for (reach, &reader) in self.reach.iter().zip(&self.readers) {
+            for &tag in reach {
+                let metres = self.placed[tag as usize].at.distance(reader) as f32;
+                let nearest = &mut self.gen2[tag as usize].nearest_reader;
+                *nearest = nearest.min(metres);
+            }
+        }
+    }
+
+    #[inline]
+    pub fn gen2(&self, tag: u32) -> &Gen2 {
+        &self.gen2[tag as usize]
+    }
+
+    pub fn flags(&mut self, tag: u32) -> (&mut Flags, &Epc) {
+        (&mut self.gen2[tag as usize].flags, &self.placed[tag as usize].epc)
     }
 
     /// The tags that some reader reaches.
@@ -119,6 +171,6 @@ impl Tags {
     }
 }
 
-fn is_jammed(tag: &Placement, jammers: &[&Antenna]) -> bool {
+pub(super) fn is_jammed(tag: &Placement, jammers: &[&Antenna]) -> bool {
     jammers.iter().any(|jammer| tag.at.distance(jammer.at) < jammer.interference_range)
 }

@@ -120,7 +120,8 @@ macro_rules! same_fields {
 same_fields!(Counts, Counts: listed, present, missing, unverified, unexpected);
 same_fields!(Air, Air: ms, payload_ms, reader_bits, tag_bits, slots, rounds);
 same_fields!(AirUse, AirUse: kind, ms);
-same_fields!(Llrp, Llrp: readers, measured_ms, scans, suspects, called, answered);
+same_fields!(Llrp, Llrp:
+    readers, measured_ms, scans, suspects, called, answered, promise_share, promise_one_in, slow_tags, extended);
 same_fields!(Progress, Progress: pass, batches_done, batches, rounds, present, listed);
 same_fields!(Imported, ImportResult: added, removed, updated, unchanged, listed, dry_run);
 

@@ -1,88 +1,132 @@
-//! The simulated reader's state, which outlasts its clients: answers a request, and runs a ROSpec as time passes.
+//! The simulated reader's state, which outlasts its clients, and its answer to each request.
 
-use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::time::Duration;
 
+use rollcall_agent::llrp::wire::numbers::impinj;
 use rollcall_agent::llrp::wire::numbers::message::*;
-use rollcall_agent::llrp::wire::numbers::param::{CONNECTION_ATTEMPT_EVENT, KEEPALIVE_SPEC, ROSPEC_EVENT};
-use rollcall_agent::llrp::wire::{Frame, Out};
-use rollcall_common::Epc;
-use rollcall_common::hash::derive;
+use rollcall_agent::llrp::wire::numbers::param::*;
+use rollcall_agent::llrp::wire::{Cursor, Frame, Out};
 use tokio::time::Instant;
 
-use super::rospec::{Refusal, RoSpec, require};
+use super::antennas::{Limits, Setup, configure};
+use super::outbox::Outbox;
+use super::refusal::{Refusal, require};
+use super::reports::ReportSpec;
+use super::rospec::RoSpec;
+use super::runner::Runner;
 use super::{LlrpOptions, messages};
-use crate::world::{World, lock};
+use crate::world::World;
 
-/// A ROSpec tries every tag once at its start, and again after each of these.
-const CYCLE: Duration = Duration::from_secs(1);
-/// Stands for the end of a ROSpec that has none.
-const FOR_EVER: Duration = Duration::from_secs(365 * 86_400);
+/// While it reads, it hands over what it has this often.
+const TICK: Duration = Duration::from_millis(50);
+/// While it does not, it looks this often for events to send.
+const IDLE_TICK: Duration = Duration::from_secs(2);
+/// A ROSpec that ran on with no client for longer than this is taken up afresh, and not worked through.
+const LONGEST_CATCH_UP: Duration = Duration::from_secs(60);
 const FIELD_ERROR: u16 = 101;
 const UNSUPPORTED_MESSAGE: u16 = 109;
 
-struct Running {
-    next_cycle: Instant,
-    until: Instant,
-    /// Reads that wait for the ROSpec's end.
-    held: BTreeMap<Epc, i8>,
+struct Keepalive {
+    period: Duration,
+    due: Duration,
 }
 
 pub(super) struct Device {
-    world: Arc<World>,
+    began: Instant,
     reader: usize,
     options: LlrpOptions,
-    booted: Instant,
-    cycles: u64,
-    /// The one ROSpec that it has room for, and whether that is enabled.
-    rospec: Option<(RoSpec, bool)>,
-    running: Option<Running>,
-    /// The period of keepalives, and when the next is due.
-    keepalive: Option<(Duration, Instant)>,
-    pub outbox: Vec<Frame>,
+    setups: Vec<Setup>,
+    report: ReportSpec,
+    extended: bool,
+    /// The one ROSpec that it has room for.
+    rospec: Option<RoSpec>,
+    enabled: bool,
+    runner: Runner,
+    advanced: Duration,
+    keepalive: Option<Keepalive>,
+    outbox: Outbox,
 }
 
 impl Device {
     pub fn new(world: Arc<World>, reader: usize, options: LlrpOptions) -> Self {
-        let (booted, outbox) = (Instant::now(), Vec::new());
-        Self { world, reader, options, booted, cycles: 0, rospec: None, running: None, keepalive: None, outbox }
+        let mut outbox = Outbox::default();
+        outbox.delay = options.report_delay;
+        Self {
+            began: world.began,
+            reader,
+            options,
+            setups: vec![Setup::as_found(&options); options.ports().into()],
+            report: ReportSpec::default(),
+            extended: false,
+            rospec: None,
+            enabled: false,
+            runner: Runner::new(world, reader),
+            advanced: Duration::ZERO,
+            keepalive: None,
+            outbox,
+        }
     }
 
-    pub fn greeting(&self, taken: bool) -> Frame {
-        messages::event(self.booted.elapsed(), CONNECTION_ATTEMPT_EVENT, Out::new().u16(if taken { 2 } else { 0 }))
+    pub fn change(&mut self, change: impl FnOnce(&mut LlrpOptions)) {
+        self.advance();
+        let before = self.options;
+        change(&mut self.options);
+        self.options.antennas = before.antennas;
+        self.outbox.delay = self.options.report_delay;
+        self.runner.transceiver.forget_links();
+        for port in (1..=before.ports()).filter(|&port| before.detects(port) != self.options.detects(port)) {
+            let event = Out::new().u8(self.options.detects(port).into()).u16(port);
+            self.outbox.event(self.advanced, ANTENNA_EVENT, event);
+        }
+    }
+
+    /// The first message to a client. What was sent while there was none is lost.
+    pub fn greet(&mut self, taken: bool) -> Frame {
+        if !taken {
+            self.extended = false;
+            self.advance();
+            self.take_outgoing();
+        }
+        messages::event(self.began.elapsed(), CONNECTION_ATTEMPT_EVENT, Out::new().u16(if taken { 2 } else { 0 }))
+    }
+
+    pub fn take_outgoing(&mut self) -> Vec<Frame> {
+        self.outbox.take(self.began.elapsed())
     }
 
     pub fn handle(&mut self, request: &Frame) {
-        let response = |body| Frame::new(response_to(request.kind), request.id, body);
-        let response = match self.obey(request) {
-            _ if matches!(request.kind, KEEPALIVE_ACK | ENABLE_EVENTS_AND_REPORTS | GET_REPORT) => return,
-            Ok(Some(body)) => response(body),
-            Err(Refusal(cause)) => response(messages::status(FIELD_ERROR, &cause)),
-            Ok(None) => Frame::new(ERROR_MESSAGE, request.id, messages::status(UNSUPPORTED_MESSAGE, "unsupported")),
-        };
-        self.outbox.push(response);
         self.advance();
+        let response = |body| Frame::new(response_to(request.kind), request.id, body);
+        let response = match request.kind {
+            KEEPALIVE_ACK | ENABLE_EVENTS_AND_REPORTS => return,
+            GET_REPORT if self.runner.release(self.advanced, &mut self.outbox) => return,
+            GET_REPORT => Frame::new(RO_ACCESS_REPORT, request.id, Out::new()),
+            _ => match self.obey(request) {
+                Ok(Some(body)) => response(body),
+                Err(Refusal(cause)) => response(messages::status(FIELD_ERROR, &cause)),
+                Ok(None) => Frame::new(ERROR_MESSAGE, request.id, messages::status(UNSUPPORTED_MESSAGE, "unsupported")),
+            },
+        };
+        self.outbox.respond(response);
     }
 
     /// Gives the body of the response, or `None` for a request that it does not know.
     fn obey(&mut self, request: &Frame) -> Result<Option<Out>, Refusal> {
         let done = messages::status(0, "");
         match request.kind {
-            GET_READER_CAPABILITIES => return Ok(Some(messages::capabilities(self.options.state_aware))),
-            GET_READER_CONFIG => return Ok(Some(messages::configuration(self.reader))),
-            GET_ROSPECS => return Ok(Some(self.rospec.iter().fold(done, |out, (spec, _)| out.bytes(&spec.encoded)))),
-            GET_ACCESSSPECS | DELETE_ACCESSSPEC | DISABLE_ACCESSSPEC | CLOSE_CONNECTION => {}
-            GET_REPORT => self.release(),
-            SET_READER_CONFIG => {
-                if let Some(mut spec) = request.fields().after(1)?.params()?.find(KEEPALIVE_SPEC) {
-                    let (periodic, period) = (spec.u8()? == 1, Duration::from_millis(spec.u32()?.max(10).into()));
-                    self.keepalive = periodic.then(|| (period, Instant::now() + period));
-                }
+            GET_READER_CAPABILITIES => return Ok(Some(messages::capabilities(&self.options))),
+            GET_READER_CONFIG => {
+                let asked = request.fields().after(2)?.u8()?;
+                return Ok(Some(messages::configuration(asked, self.reader, &self.setups, &self.options)));
             }
+            GET_ROSPECS => return Ok(Some(self.rospec.iter().fold(done, |out, spec| out.bytes(&spec.encoded)))),
+            CUSTOM_MESSAGE => return Ok(self.extend(request)),
+            GET_ACCESSSPECS | DELETE_ACCESSSPEC | DISABLE_ACCESSSPEC | CLOSE_CONNECTION => {}
+            SET_READER_CONFIG => self.configure(request.fields())?,
             ADD_ROSPEC => {
                 require(self.rospec.is_none(), "there is room for one ROSpec")?;
-                self.rospec = Some((RoSpec::decode(request, &self.options)?, false));
+                self.rospec = Some(RoSpec::decode(request, &self.setups, self.limits())?);
             }
             DELETE_ROSPEC..=DISABLE_ROSPEC => self.steer(request.kind, request.fields().u32()?)?,
             _ => return Ok(None),
@@ -90,81 +134,93 @@ impl Device {
         Ok(Some(done))
     }
 
+    fn limits(&self) -> Limits<'_> {
+        Limits { options: &self.options, extended: self.extended }
+    }
+
+    fn extend(&mut self, request: &Frame) -> Option<Out> {
+        let enable = Out::new().u32(impinj::VENDOR).u8(impinj::ENABLE_EXTENSIONS).into_bytes();
+        if !self.options.search_modes || !request.body.starts_with(&enable) {
+            return None;
+        }
+        self.extended = true;
+        let answer = Out::new().u32(impinj::VENDOR).u8(impinj::ENABLE_EXTENSIONS + 1);
+        Some(answer.bytes(&messages::status(0, "").into_bytes()))
+    }
+
+    fn configure(&mut self, mut fields: Cursor<'_>) -> Result<(), Refusal> {
+        let mut setups = self.setups.clone();
+        if fields.u8()? & 0x80 != 0 {
+            setups.fill(Setup::factory());
+            self.report = ReportSpec::default();
+            self.keepalive = None;
+            self.outbox.wanted_events.clear();
+        }
+        let parts = fields.params()?;
+        for parameter in parts.all(ANTENNA_CONFIGURATION) {
+            configure(&mut setups, parameter, self.limits())?;
+        }
+        self.setups = setups;
+        if let Some(spec) = parts.find(RO_REPORT_SPEC) {
+            self.report = ReportSpec::decode(spec)?;
+        }
+        if let Some(mut spec) = parts.find(KEEPALIVE_SPEC) {
+            let periodic = spec.u8()? == 1;
+            let period = Duration::from_millis(spec.u32()?.max(10).into());
+            self.keepalive = periodic.then(|| Keepalive { period, due: self.advanced + period });
+        }
+        for mut state in parts.inside(READER_EVENT_NOTIFICATION_SPEC, 0)?.all(EVENT_NOTIFICATION_STATE) {
+            let event = state.u16()?;
+            self.outbox.wanted_events.remove(&event);
+            self.outbox.wanted_events.extend((state.u8()? & 0x80 != 0).then_some(event));
+        }
+        Ok(())
+    }
+
     fn steer(&mut self, request: u16, id: u32) -> Result<(), Refusal> {
-        let Some((spec, enabled)) = self.rospec.as_mut().filter(|(spec, _)| id == 0 || id == spec.id) else {
+        let Some(spec) = self.rospec.as_ref().filter(|spec| id == 0 || id == spec.id) else {
             return require(id == 0, "there is no such ROSpec");
         };
+        let running = self.runner.is_running();
         match request {
-            START_ROSPEC => require(*enabled && self.running.is_none(), "the ROSpec is disabled, or is running")?,
-            STOP_ROSPEC => require(self.running.is_some(), "the ROSpec is not running")?,
-            _ => *enabled = request == ENABLE_ROSPEC,
+            START_ROSPEC => require(self.enabled && !running, "the ROSpec is disabled, or is running")?,
+            STOP_ROSPEC => require(running, "the ROSpec is not running")?,
+            _ => self.enabled = request == ENABLE_ROSPEC,
         }
         match request {
-            ENABLE_ROSPEC if !spec.starts_when_enabled || self.running.is_some() => {}
-            ENABLE_ROSPEC | START_ROSPEC => {
-                let (now, turn) = (Instant::now(), spec.id.into());
-                let until = now + spec.duration.unwrap_or(FOR_EVER);
-                lock(&self.world.fields).open(&self.world.antennas, self.reader, turn, 0, until);
-                self.running = Some(Running { next_cycle: now, until, held: BTreeMap::new() });
-            }
-            _ => self.stop(),
+            ENABLE_ROSPEC if !spec.starts_when_enabled || running => {}
+            ENABLE_ROSPEC | START_ROSPEC => self.start(),
+            _ => self.runner.stop(self.advanced, &mut self.outbox),
         }
         self.rospec.take_if(|_| request == DELETE_ROSPEC);
         Ok(())
     }
 
-    fn release(&mut self) {
-        if let (Some((spec, _)), Some(running)) = (&self.rospec, &mut self.running) {
-            let held: Vec<_> = std::mem::take(&mut running.held).into_iter().collect();
-            self.outbox.extend(messages::reports(spec.id, &held, spec.report_every.unwrap_or(usize::MAX)));
-        }
-    }
-
-    fn stop(&mut self) {
-        self.release();
-        if let (Some((spec, _)), Some(_)) = (&self.rospec, self.running.take()) {
-            lock(&self.world.fields).close(self.reader, spec.id.into());
-            self.outbox.push(messages::event(
-                self.booted.elapsed(),
-                ROSPEC_EVENT,
-                Out::new().u8(1).u32(spec.id).u32(0),
-            ));
+    fn start(&mut self) {
+        if let Some(spec) = self.rospec.clone() {
+            self.runner.start(spec, self.report, self.advanced, &mut self.outbox);
         }
     }
 
     /// Does what is due, and says when to call again.
     pub fn advance(&mut self) -> Instant {
-        let now = Instant::now();
-        if self.running.as_ref().is_some_and(|running| running.until <= now) {
-            self.stop();
-        } else if self.running.as_ref().is_some_and(|running| running.next_cycle <= now) {
-            self.cycle();
+        let now = self.began.elapsed();
+        let catch_up = now.min(self.advanced + LONGEST_CATCH_UP);
+        let ended = self.runner.advance(catch_up, &self.options, &mut self.outbox);
+        self.advanced = now;
+        if catch_up < now && self.runner.is_running() {
+            self.runner.stop(catch_up, &mut self.outbox);
+            self.start();
+        } else if ended && self.rospec.as_ref().is_some_and(|spec| spec.starts_when_enabled) {
+            self.start();
         }
-        if let Some((period, due)) = self.keepalive.as_mut().filter(|(_, due)| *due <= now) {
-            *due = now + *period;
-            self.outbox.push(Frame::new(KEEPALIVE, 0, Out::new()));
+        if let Some(keepalive) = self.keepalive.as_mut().filter(|keepalive| keepalive.due <= now) {
+            keepalive.due = now + keepalive.period;
+            self.outbox.respond(Frame::new(KEEPALIVE, 0, Out::new()));
         }
-        let running = self.running.iter().flat_map(|running| [running.next_cycle, running.until]);
-        running.chain(self.keepalive.map(|(_, due)| due)).fold(now + FOR_EVER, Instant::min)
-    }
-
-    fn cycle(&mut self) {
-        let (Some((spec, _)), Some(running), world) = (&self.rospec, &mut self.running, &self.world) else { return };
-        running.next_cycle = Instant::now() + CYCLE;
-        self.cycles += 1;
-        let seed = derive(world.channel.seed, &[self.reader as u64, self.cycles]);
-        let misses = |tag: u32| ((derive(seed, &[tag.into()]) >> 32) as f64) < self.options.miss_rate * 2f64.powi(32);
-        let mut tags = lock(&world.tags);
-        let Ok((_, rivals)) = lock(&world.fields).transmitting(self.reader, spec.id.into()) else { return };
-        let jammers: Vec<_> = rivals.into_iter().map(|rival| &world.antennas[rival]).collect();
-        for tag in tags.inventory(self.reader, &jammers, &spec.query, |tag| !spec.hears || misses(tag)) {
-            // Backscatter fades with the fourth power of distance.
-            let metres = tag.at.distance(world.antennas[self.reader].at).max(0.5);
-            running.held.insert(tag.epc, (-42.0 - 40.0 * metres.log10()) as i8);
-        }
-        drop(tags);
-        if spec.report_every.is_some() {
-            self.release();
-        }
+        let reading = self.runner.next_due().map(|due| due.min(now + TICK));
+        let late = self.outbox.next_due().filter(|&due| due > now).map(|due| due.max(now + TICK));
+        let keepalive = self.keepalive.as_ref().map(|keepalive| keepalive.due);
+        self.began + [reading, late, keepalive].into_iter().flatten().fold(now + IDLE_TICK, Duration::min)
     }
 }

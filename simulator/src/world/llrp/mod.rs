@@ -1,14 +1,21 @@
 //! A reader of the world behind LLRP, for trying commodity readers without hardware.
 
+mod antennas;
 mod device;
 mod messages;
+mod options;
+mod outbox;
+mod refusal;
+mod reports;
 mod rospec;
+mod runner;
 
 use std::sync::{Arc, Mutex};
 
-use rollcall_agent::llrp::Socket;
+use async_trait::async_trait;
 use rollcall_agent::llrp::wire::numbers::message::CLOSE_CONNECTION;
 use rollcall_agent::llrp::wire::{Frame, Framing, WireError};
+use rollcall_agent::llrp::{Connect, Socket};
 use tokio::io::AsyncWriteExt;
 use tokio::net::TcpListener;
 use tokio::task::JoinSet;
@@ -17,18 +24,9 @@ use tokio_util::codec::FramedRead;
 
 use super::{World, lock};
 use device::Device;
+pub use options::LlrpOptions;
 
-/// How a simulated LLRP reader behaves.
-#[derive(Debug, Clone, Copy, Default, PartialEq)]
-#[non_exhaustive]
-pub struct LlrpOptions {
-    /// The chance that a scan misses a tag. A ROSpec that lasts over a second gives each tag a chance in each second.
-    pub miss_rate: f64,
-    /// Whether it can reset tags' session flags. Most readers cannot.
-    pub state_aware: bool,
-}
-
-/// One reader of a [`World`], as an LLRP 1.0.1 reader with one antenna. It takes one client at a time.
+/// One reader of a [`World`], as an LLRP 1.0.1 reader. It takes one client at a time.
 #[derive(Clone)]
 pub struct LlrpReader {
     device: Arc<Mutex<Device>>,
@@ -40,6 +38,11 @@ impl LlrpReader {
     pub fn new(world: &Arc<World>, reader: &str, options: LlrpOptions) -> Option<Self> {
         let device = Device::new(world.clone(), world.facility.index_of(reader)?, options);
         Some(Self { device: Arc::new(Mutex::new(device)), client: Arc::default() })
+    }
+
+    /// Changes its habits from now on, as when an antenna dies. Its number of antennas and its defaults stay.
+    pub fn change(&self, change: impl FnOnce(&mut LlrpOptions)) {
+        lock(&self.device).change(change);
     }
 
     /// Serves clients until the future is dropped.
@@ -66,7 +69,7 @@ impl LlrpReader {
     async fn converse(&self, socket: impl Socket) -> Result<(), WireError> {
         let (from, mut to) = tokio::io::split(socket);
         let (mut requests, only_client) = (FramedRead::new(from, Framing), self.client.try_lock());
-        let greeting = lock(&self.device).greeting(only_client.is_err());
+        let greeting = lock(&self.device).greet(only_client.is_err());
         to.write_all(&greeting.encode()).await?;
         let mut open = only_client.is_ok();
         while open {
@@ -75,15 +78,24 @@ impl LlrpReader {
             if let Ok(request) = tokio::time::timeout_at(due, requests.next()).await {
                 let Some(request) = request.transpose()? else { break };
                 lock(&self.device).handle(&request);
-                self.flush(&mut to).await?;
                 open = request.kind != CLOSE_CONNECTION;
             }
         }
-        Ok(())
+        Ok(self.flush(&mut to).await?)
     }
 
     async fn flush(&self, to: &mut (impl AsyncWriteExt + Unpin)) -> std::io::Result<()> {
-        let frames = std::mem::take(&mut lock(&self.device).outbox);
+        let frames = lock(&self.device).take_outgoing();
         to.write_all(&frames.iter().flat_map(Frame::encode).collect::<Vec<_>>()).await
+    }
+}
+
+/// Connects through memory, so that it works on virtual time.
+#[async_trait]
+impl Connect for LlrpReader {
+    async fn connect(&self) -> std::io::Result<Box<dyn Socket>> {
+        let (client, server) = tokio::io::duplex(1 << 16);
+        tokio::spawn(self.clone().serve(server));
+        Ok(Box::new(client))
     }
 }

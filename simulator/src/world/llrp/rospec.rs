@@ -3,25 +3,14 @@
 use std::time::Duration;
 
 use rollcall_agent::llrp::wire::numbers::param::*;
-use rollcall_agent::llrp::wire::{Cursor, Frame, WireError};
+use rollcall_agent::llrp::wire::{Cursor, Frame};
 
-use super::LlrpOptions;
-use super::messages::{HOP_TABLE, PORTS, POWER_LEVELS, SELECT_FILTERS};
-use crate::world::gen2::Action::{Admit, Bar, Flip, Leave};
-use crate::world::gen2::{Query, Select};
+use super::antennas::{Limits, Setup, configure};
+use super::refusal::{Refusal, require};
+use super::reports::ReportSpec;
+use crate::world::gen2::Inventory;
 
-/// Why a request is refused.
-pub(super) struct Refusal(pub String);
-
-impl From<WireError> for Refusal {
-    fn from(error: WireError) -> Self {
-        Self(error.to_string())
-    }
-}
-
-pub(super) fn require(holds: bool, otherwise: &str) -> Result<(), Refusal> {
-    if holds { Ok(()) } else { Err(Refusal(otherwise.into())) }
-}
+pub(super) const MOST_AI_SPECS: usize = 32;
 
 #[derive(Debug, Clone)]
 pub(super) struct RoSpec {
@@ -30,96 +19,86 @@ pub(super) struct RoSpec {
     pub encoded: Vec<u8>,
     pub starts_when_enabled: bool,
     pub duration: Option<Duration>,
-    /// Whether it uses the one port that has an antenna.
-    pub hears: bool,
-    pub query: Query,
-    /// Reports go out in runs of this many tags. `None` holds them until the ROSpec ends.
-    pub report_every: Option<usize>,
+    pub steps: Vec<AiSpec>,
+    /// Without one, the reader's default holds.
+    pub report: Option<ReportSpec>,
+}
+
+#[derive(Debug, Clone)]
+pub(super) struct AiSpec {
+    pub antennas: Vec<(u16, Inventory)>,
+    pub duration: Option<Duration>,
+    /// It also ends after this many reads, or after this long without one.
+    pub reads: Option<u32>,
+    pub lull: Option<Duration>,
 }
 
 impl RoSpec {
-    pub fn decode(request: &Frame, options: &LlrpOptions) -> Result<Self, Refusal> {
+    pub fn decode(request: &Frame, defaults: &[Setup], limits: Limits<'_>) -> Result<Self, Refusal> {
         let mut spec = request.fields().params()?.one(ROSPEC)?;
-        let (id, parts) = (spec.u32()?, spec.after(2)?.params()?);
-        let boundary = parts.inside(RO_BOUNDARY_SPEC, 0)?;
-        let (start, mut stop) = (boundary.one(ROSPEC_START_TRIGGER)?.u8()?, boundary.one(ROSPEC_STOP_TRIGGER)?);
-        let (stop_kind, millis) = (stop.u8()?, stop.u32()?);
+        let id = spec.u32()?;
         require(id != 0, "a ROSpec's ID is not 0")?;
-        require(start <= 1 && stop_kind <= 1, "only the Null, Immediate and Duration triggers are supported")?;
-
-        let mut inventory = parts.one(AI_SPEC)?;
-        let antennas = inventory.u16s()?;
-        require(antennas.iter().all(|&port| port <= PORTS), "there is no such antenna")?;
-        let configuration =
-            inventory.params()?.inside(INVENTORY_PARAMETER_SPEC, 3)?.inside(ANTENNA_CONFIGURATION, 2)?;
-        if let Some(mut transmitter) = configuration.find(RF_TRANSMITTER) {
-            require(transmitter.u16()? == u16::from(HOP_TABLE), "there is no such hop table")?;
-            require(POWER_LEVELS.contains(&transmitter.after(2)?.u16()?), "there is no such power level")?;
-        }
-        let query = configuration.find(C1G2_INVENTORY_COMMAND).map(|command| query(command, options)).transpose()?;
-        let report = parts.find(RO_REPORT_SPEC).map(|mut it| Ok::<_, WireError>((it.u8()?, it.u16()?))).transpose()?;
+        let parts = spec.after(2)?.params()?;
+        let boundary = parts.inside(RO_BOUNDARY_SPEC, 0)?;
+        let start = boundary.one(ROSPEC_START_TRIGGER)?.u8()?;
+        require(start <= 1, "only the Null and Immediate start triggers are supported")?;
+        let steps: Vec<_> =
+            parts.all(AI_SPEC).map(|step| AiSpec::decode(step, defaults, limits)).collect::<Result<_, _>>()?;
+        require((1..=MOST_AI_SPECS).contains(&steps.len()), "a ROSpec holds 1 to 32 AISpecs")?;
         Ok(Self {
             id,
             encoded: request.body.to_vec(),
             starts_when_enabled: start == 1,
-            duration: (stop_kind == 1).then(|| Duration::from_millis(millis.into())),
-            hears: antennas.iter().any(|&port| port <= 1),
-            query: query.unwrap_or_default(),
-            report_every: match report {
-                Some((1.., tags @ 1..)) => Some(tags.into()),
-                // At the end of each AISpec, which a cycle stands for.
-                Some((1, 0)) => Some(usize::MAX),
-                _ => None,
-            },
+            duration: duration(boundary.one(ROSPEC_STOP_TRIGGER)?)?,
+            steps,
+            report: parts.find(RO_REPORT_SPEC).map(ReportSpec::decode).transpose()?,
         })
     }
 }
 
-fn query(mut command: Cursor<'_>, options: &LlrpOptions) -> Result<Query, Refusal> {
-    let (aware, parts) = (command.u8()? & 0x80 != 0, command.params()?);
-    require(options.state_aware || !aware, "state-aware singulation is not supported")?;
-    let selects = parts.all(C1G2_FILTER).map(|filter| select(filter, aware)).collect::<Result<Vec<_>, _>>()?;
-    require(selects.len() <= SELECT_FILTERS.into(), "there are too many filters")?;
-    let mut query = Query { sl: (!selects.is_empty()).then_some(true), selects, ..Query::default() };
-    if let Some(mut control) = parts.find(C1G2_SINGULATION_CONTROL) {
-        query.session = usize::from(control.u8()? >> 6);
-        if let Some(mut action) =
-            control.after(6)?.params()?.find(C1G2_STATE_AWARE_SINGULATION_ACTION).filter(|_| aware)
-        {
-            let flags = action.u8()?;
-            (query.for_b, query.sl) = (flags & 0x80 != 0, Some(flags & 0x40 == 0));
+impl AiSpec {
+    fn decode(mut spec: Cursor<'_>, defaults: &[Setup], limits: Limits<'_>) -> Result<Self, Refusal> {
+        const TAG_OBSERVATION: u8 = 3;
+        let mut ports = spec.u16s()?;
+        if ports.contains(&0) {
+            ports = (1..=limits.options.ports()).filter(|&port| limits.options.detects(port)).collect();
         }
+        let parts = spec.params()?;
+        let mut setups = defaults.to_vec();
+        for parameter in parts.inside(INVENTORY_PARAMETER_SPEC, 3)?.all(ANTENNA_CONFIGURATION) {
+            configure(&mut setups, parameter, limits)?;
+        }
+        let antenna = |port: u16| Some((port, setups.get(usize::from(port) - 1)?.inventory.clone()));
+        let antennas = ports.into_iter().map(antenna).collect::<Option<_>>().ok_or("there is no such antenna")?;
+
+        let trigger = parts.one(AI_SPEC_STOP_TRIGGER)?;
+        if trigger.rest().first() != Some(&TAG_OBSERVATION) {
+            return Ok(Self { antennas, duration: duration(trigger)?, reads: None, lull: None });
+        }
+        let mut observation = trigger.after(5)?.params()?.one(TAG_OBSERVATION_TRIGGER)?;
+        let kind = observation.u8()?;
+        require(kind <= 1, "an AISpec can stop only on a number of tags, or on a lull")?;
+        let mut numbers = observation.after(1)?;
+        let tags = numbers.u16()?;
+        let _attempts = numbers.u16()?;
+        let lull = millis(numbers.u16()?.into());
+        let timeout = numbers.u32()?;
+        Ok(Self {
+            antennas,
+            duration: (timeout > 0).then(|| millis(timeout)),
+            reads: (kind == 0).then_some(u32::from(tags.max(1))),
+            lull: (kind == 1).then_some(lull),
+        })
     }
-    Ok(query)
 }
 
-fn select(filter: Cursor<'_>, aware: bool) -> Result<Select, Refusal> {
-    let parts = filter.after(1)?.params()?;
-    let mut mask = parts.one(C1G2_TAG_INVENTORY_MASK)?;
-    let (bank, pointer, (bits, bytes)) = (mask.u8()? >> 6, mask.u16()?, mask.bits()?);
-    require(bits <= 255, "a mask has at most 255 bits")?;
-    let (target, actions) = if aware {
-        let mut action = parts.one(C1G2_STATE_AWARE_FILTER_ACTION)?;
-        let table = [
-            [Admit, Bar],
-            [Admit, Leave],
-            [Leave, Bar],
-            [Flip, Leave],
-            [Bar, Admit],
-            [Bar, Leave],
-            [Leave, Admit],
-            [Leave, Flip],
-        ];
-        (action.u8()?, table.get(usize::from(action.u8()?)).copied())
-    } else {
-        let action = parts.find(C1G2_STATE_UNAWARE_FILTER_ACTION).map_or(Ok(0), |mut action| action.u8())?;
-        let table = [[Admit, Bar], [Admit, Leave], [Leave, Bar], [Bar, Leave], [Bar, Admit], [Leave, Admit]];
-        (0, table.get(usize::from(action)).copied())
-    };
-    Ok(Select {
-        actions: actions.filter(|_| target <= 4).ok_or(Refusal("there is no such filter action".into()))?,
-        target: usize::from(target).checked_sub(1),
-        pointer: (bank == 1).then_some(pointer.into()),
-        mask: (0..bits).map(|at| bytes[at / 8] << (at % 8) & 0x80 != 0).collect(),
-    })
+fn duration(mut trigger: Cursor<'_>) -> Result<Option<Duration>, Refusal> {
+    let kind = trigger.u8()?;
+    require(kind <= 1, "that stop trigger is not supported")?;
+    Ok(Some(millis(trigger.u32()?)).filter(|_| kind == 1))
+}
+
+/// Nothing takes no time, or a ROSpec that restarts itself would never let the clock go on.
+fn millis(count: u32) -> Duration {
+    Duration::from_millis(count.max(1).into())
 }

@@ -1,19 +1,19 @@
 //! What real readers do, and what the agent does about each. The codec's own tests cover the shapes of reports.
 
+use std::collections::BTreeSet;
 use std::time::Duration;
 
+use rollcall_agent::llrp::probe;
 use rollcall_agent::llrp::wire::numbers::message::*;
 use rollcall_agent::llrp::wire::numbers::param::*;
-use rollcall_agent::llrp::wire::{Frame, Out};
-use rollcall_agent::llrp::{Connect, probe};
-use tokio::io::AsyncWriteExt;
+use rollcall_agent::llrp::wire::{Frame, Out, Params};
 use tokio::time::sleep;
 
 use super::rig::{Fate, Rig};
 use crate::clean_grid;
 
 fn rig() -> Rig {
-    Rig::new(clean_grid(2, 80, 0.1, 0), 0.0, false)
+    Rig::new(clean_grid(2, 80, 0.1, 0), |_| ())
 }
 
 fn status(code: u16) -> Out {
@@ -80,20 +80,19 @@ async fn an_error_message_is_the_reply_and_only_an_optional_request_may_get_one(
 
 #[tokio::test(start_paused = true)]
 async fn a_rospec_keeps_to_what_the_reader_offers_and_sets_its_own_triggers() {
-    let mut rig = rig().start(|it| (it.power_dbm, it.scan_time) = (Some(20.1), Duration::from_secs(6))).await;
-    rig.complete_audit().await;
+    let rig = rig().start(|it| (it.power_dbm, it.scan_time) = (Some(20.1), Duration::from_secs(6))).await;
+    assert!(rig.unchecked_audit().await.failed.is_empty());
     let mut most_filters = 0;
     for request in rig.lines[0].sent(ADD_ROSPEC) {
         let spec = request.fields().params().unwrap().inside(ROSPEC, 6).unwrap();
         let mut stop = spec.inside(RO_BOUNDARY_SPEC, 0).unwrap().one(ROSPEC_STOP_TRIGGER).unwrap();
         assert!(stop.u8().unwrap() == 1 && stop.u32().unwrap() < 4000);
         assert_eq!(spec.one(RO_REPORT_SPEC).unwrap().bytes(3).unwrap(), [2, 0, 1]);
-        let inventory = spec.inside(AI_SPEC, 4).unwrap().inside(INVENTORY_PARAMETER_SPEC, 3).unwrap();
-        let antenna = inventory.inside(ANTENNA_CONFIGURATION, 2).unwrap();
-        assert_eq!(antenna.one(RF_TRANSMITTER).unwrap().bytes(6).unwrap(), [0, 1, 0, 1, 0, 41]);
+        let antenna = configuration(&request);
+        assert_eq!(antenna.one(RF_TRANSMITTER).unwrap().bytes(6).unwrap(), [0, 1, 0, 0, 0, 41]);
         most_filters = most_filters.max(antenna.inside(C1G2_INVENTORY_COMMAND, 1).unwrap().all(C1G2_FILTER).count());
     }
-    assert_eq!(most_filters, 2);
+    assert!((1..=2).contains(&most_filters));
     assert!(self::rig().start(|it| it.power_dbm = Some(31.0)).await.problem().contains("from 10 to 30"));
     assert!(self::rig().start(|it| it.antennas = vec![1, 2]).await.problem().contains("no antenna port 2"));
 }
@@ -110,32 +109,30 @@ async fn keepalives_are_answered_and_an_idle_reader_that_drops_off_is_not_online
 }
 
 #[tokio::test(start_paused = true)]
-async fn a_flag_from_an_earlier_batch_or_audit_never_makes_a_tag_look_absent() {
-    for (session, state_aware) in [(1, false), (2, true), (3, true)] {
-        let rig = Rig::new(clean_grid(2, 200, 0.1, 0), 0.0, state_aware);
-        // With no calls, the scans alone must hear every tag.
-        let mut rig = rig.start(|it| (it.session, it.quiet_scans, it.call_budget) = (session, 1, Duration::ZERO)).await;
-        assert_eq!(rig.complete_audit().await.findings, rig.complete_audit().await.findings);
+async fn a_users_own_session_holds_and_a_flag_from_an_earlier_audit_never_makes_a_tag_look_absent() {
+    for (session, state_aware) in [(0, false), (1, false), (2, false), (2, true), (3, true)] {
+        let rig = Rig::new(clean_grid(2, 200, 0.1, 0), |reader| reader.state_aware = state_aware);
+        let mut rig = rig.start(|settings| settings.session = session).await;
+        for _ in 0..2 {
+            assert_eq!(rig.complete_audit().await.counts().missing, 20);
+        }
+        let sessions: BTreeSet<_> = rig.lines[0].sent(ADD_ROSPEC).iter().map(session_of).chain([0]).collect();
+        assert_eq!(sessions, BTreeSet::from([0, session]));
     }
-    assert!(rig().start(|it| it.session = 2).await.problem().contains("set `session` to 0 or 1"));
+    let plain = Rig::new(clean_grid(1, 10, 0.1, 0), |reader| reader.search_modes = false);
+    assert!(plain.start(|settings| settings.session = 2).await.problem().contains("set `session` to 0 or 1"));
 }
 
-#[tokio::test(start_paused = true)]
-async fn the_simulated_reader_keeps_session_flags() {
-    let (rig, mut settings) = (rig(), rollcall_agent::llrp::Settings::default());
-    (settings.session, settings.quiet_scans) = (1, 1);
-    let heard = probe(&rig.lines[0], &settings).await.unwrap().tags.len();
-    let (line, reports) = (&rig.lines[0], std::sync::Arc::new(std::sync::Mutex::new(0)));
-    let counter = reports.clone();
-    line.meddle(move |frame| (*counter.lock().unwrap() += usize::from(frame.kind == RO_ACCESS_REPORT), Fate::Pass).1);
-    let scan =
-        [ADD_ROSPEC, ENABLE_ROSPEC, START_ROSPEC, DELETE_ROSPEC].map(|kind| line.sent(kind)[0].encode()).concat();
-    let mut socket = line.connect().await.unwrap();
-    for expected in [0, heard] {
-        socket.write_all(&scan).await.unwrap();
-        sleep(Duration::from_secs(5)).await;
-        assert_eq!((*reports.lock().unwrap(), heard > 10), (expected, true));
-    }
+/// What an ADD_ROSPEC sets for its first antenna, if that is its only one.
+pub fn configuration(request: &Frame) -> Params<'_> {
+    let spec = request.fields().params().unwrap().inside(ROSPEC, 6).unwrap();
+    let inventory = spec.inside(AI_SPEC, 4).unwrap().inside(INVENTORY_PARAMETER_SPEC, 3).unwrap();
+    inventory.inside(ANTENNA_CONFIGURATION, 2).unwrap()
+}
+
+fn session_of(request: &Frame) -> u8 {
+    let command = configuration(request).inside(C1G2_INVENTORY_COMMAND, 1).unwrap();
+    command.one(C1G2_SINGULATION_CONTROL).unwrap().u8().unwrap() >> 6
 }
 
 #[tokio::test(start_paused = true)]

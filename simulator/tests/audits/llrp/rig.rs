@@ -90,18 +90,19 @@ pub struct Rig {
 }
 
 impl Rig {
-    pub fn new(site: Site, miss_rate: f64, state_aware: bool) -> Self {
+    /// Readers like Impinj's, but for what `habits` changes.
+    pub fn new(site: Site, habits: impl FnOnce(&mut LlrpOptions)) -> Self {
         let mut options = LlrpOptions::default();
-        (options.miss_rate, options.state_aware) = (miss_rate, state_aware);
+        habits(&mut options);
         let line = |id: &str| Line {
             reader: LlrpReader::new(&site.world, id, options).unwrap(),
             meddler: Arc::new(Mutex::new(Box::new(|_| Fate::Pass))),
             sent: Arc::default(),
         };
         let lines = site.facility.readers().iter().map(|reader| line(reader.id.as_str())).collect();
-        let (hub, request) =
-            (Hub::new(site.facility.clone(), Patience::default()), Request::new(site.inventory.clone()));
-        Self { site, hub: Arc::new(hub), lines, agents: Vec::new(), request }
+        let hub = Arc::new(Hub::new(site.facility.clone(), Patience::default()));
+        let request = Request::new(site.inventory.clone());
+        Self { site, hub, lines, agents: Vec::new(), request }
     }
 
     /// Starts an agent for each reader, all by LLRP.
@@ -109,28 +110,39 @@ impl Rig {
         self.start_mixed(|_| true, change).await
     }
 
-    pub async fn start_mixed(mut self, is_llrp: impl Fn(usize) -> bool, change: impl Fn(&mut Settings)) -> Self {
+    pub async fn start_mixed(self, is_llrp: impl Fn(usize) -> bool, change: impl Fn(&mut Settings)) -> Self {
         let mut settings = Settings::default();
         change(&mut settings);
-        for (index, id) in self.site.facility.readers().iter().map(|reader| reader.id.as_str()).enumerate() {
-            let radio: Arc<dyn Radio> = match is_llrp(index) {
-                true => Arc::new(LlrpRadio::start(self.lines[index].clone(), settings.clone())),
-                false => Arc::new(self.site.world.radio(id).unwrap()),
-            };
-            let running = Agent::new(id, radio).run(MemoryDial::new(self.hub.clone()), CancellationToken::new());
+        self.start_with(|rig, reader| match is_llrp(reader) {
+            true => Arc::new(LlrpRadio::start(rig.lines[reader].clone(), settings.clone())),
+            false => Arc::new(rig.site.world.radio(rig.site.facility.readers()[reader].id.as_str()).unwrap()),
+        })
+        .await
+    }
+
+    pub async fn start_with(mut self, radio: impl Fn(&Self, usize) -> Arc<dyn Radio>) -> Self {
+        for (index, reader) in self.site.facility.readers().iter().enumerate() {
+            let agent = Agent::new(reader.id.as_str(), radio(&self, index));
+            let running = agent.run(MemoryDial::new(self.hub.clone()), CancellationToken::new());
             self.agents.push(tokio::spawn(async { running.await.unwrap() }));
         }
         tokio::time::sleep(Duration::from_secs(5)).await;
         self
     }
 
+    /// Runs an audit, whose verdicts may be wrong.
+    pub async fn unchecked_audit(&self) -> Outcome {
+        audit::run(&self.hub, self.request.clone()).await
+    }
+
     /// Runs an audit in which no verdict may be wrong, and remembers where each tag was heard.
     pub async fn audit(&mut self) -> Outcome {
-        let outcome = audit::run(&self.hub, self.request.clone()).await;
+        let outcome = self.unchecked_audit().await;
         let truth = self.site.check(&outcome);
         assert_eq!((truth.wrong(), truth.invented, truth.overlaps), (0, 0, 0), "{truth:?}");
         let reader = |finding: &Finding| if let Finding::Present { reader } = *finding { Some(reader) } else { None };
         self.request.last_readers = outcome.findings.iter().map(reader).collect();
+        self.request.unheard_before = outcome.findings.iter().map(|finding| *finding == Finding::Missing).collect();
         outcome
     }
 
@@ -159,5 +171,13 @@ impl Rig {
         self.lines[0].meddle(|_| Fate::Pass);
         tokio::time::sleep(Duration::from_secs(20)).await;
         self.complete_audit().await;
+    }
+}
+
+impl Drop for Rig {
+    fn drop(&mut self) {
+        for agent in &self.agents {
+            agent.abort();
+        }
     }
 }

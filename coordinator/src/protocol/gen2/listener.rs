@@ -1,0 +1,292 @@
+//! One commodity reader through an audit: what it is asked for, and what it has earned.
+
+use std::time::Duration;
+
+use prost::Message;
+use rollcall_common::{Epc, Promise};
+use rollcall_proto::v1::{HeardTag, Listen, Listened, Reply, Round, Scan, ScanLimits};
+
+use super::calls::Calls;
+use super::repeats::Repeats;
+use super::sought::Sought;
+use crate::facility::ReaderId;
+use crate::protocol::reply;
+use crate::protocol::turns::{Action, Read, Taken};
+
+/// Enough to hear any tag that is not weak.
+const QUICK_LOOK: f64 = 2.0;
+/// Weak tags make a reader listen at most this many times as long as the promise does.
+const LONGEST_EXTENSION: f64 = 8.0;
+/// Less than this is not worth another turn.
+const LEAST_EXTENSION: f64 = 1.1;
+/// Whatever its agent asks for, no reader has the floor for longer.
+const LONGEST_TURN: Duration = Duration::from_secs(3600);
+/// Each round is charged this at least, so that a turn ends whatever its agent reports.
+const SHORTEST_ROUND: Duration = Duration::from_millis(10);
+/// An agent's looks at all of a reader's antennas fit into this.
+const LONGEST_LOOKS: Duration = Duration::from_secs(60);
+const NO_RSSI_DBM: i16 = -100;
+
+/// Listening for tags whose flag is A, and for those at B.
+#[derive(Clone, Copy, Default)]
+struct Spans {
+    a: f64,
+    b: f64,
+}
+
+pub(super) struct Listener {
+    pub reader: usize,
+    pub id: ReaderId,
+    pub limits: ScanLimits,
+    pub failed: bool,
+    promise: Promise,
+    session_3: bool,
+    due: bool,
+    /// The spans that it must have, if anything is left to look for.
+    pub target: f64,
+    /// Whether weak tags asked for more than it could be given.
+    pub curtailed: bool,
+    /// Whether an unheard tag may be at B.
+    pub stale: bool,
+    /// Whether a turn has tested reading each tag once. A later one would take the tags at B for tags passed over.
+    checked: bool,
+    earlier_turns: Spans,
+    this_turn: Spans,
+    /// What its agent last said, without the tags.
+    pub latest: Listened,
+    /// Set once its agent has shown itself to be of the first release.
+    pub repeats: Option<Repeats>,
+    pub calls: Option<Calls>,
+    calling: bool,
+    pub scans: u64,
+    spent: Duration,
+    taken: Taken,
+}
+
+fn time(millis: u32) -> Duration {
+    Duration::from_millis(millis.into()).min(LONGEST_TURN)
+}
+
+impl Listener {
+    pub fn new(reader: usize, id: ReaderId, limits: ScanLimits, promise: Promise, session_3: bool) -> Self {
+        Self {
+            reader,
+            id,
+            limits,
+            failed: false,
+            promise,
+            session_3,
+            due: true,
+            target: promise.spans().into(),
+            curtailed: false,
+            stale: false,
+            checked: false,
+            earlier_turns: Spans::default(),
+            this_turn: Spans::default(),
+            latest: Listened::default(),
+            repeats: None,
+            calls: None,
+            calling: false,
+            scans: 0,
+            spent: Duration::ZERO,
+            taken: Taken::default(),
+        }
+    }
+
+    pub fn is_due(&self) -> bool {
+        self.due && !self.failed
+    }
+
+    /// The spans for which any tag would have been heard.
+    pub fn earned(&self) -> f64 {
+        let at_a = self.earlier_turns.a + self.this_turn.a;
+        let at_b = self.earlier_turns.b + self.this_turn.b;
+        if self.stale { at_a.min(at_b) } else { at_a }
+    }
+
+    /// Tags are still unheard after every turn, and those that did answer call for so many spans.
+    pub fn review(&mut self, called_for: f64) {
+        let earned = self.earned();
+        if called_for > earned.max(self.target) {
+            // The next turn may be slower than the last, and must not run out of time over an extension.
+            let affordable = earned * (1.0 + 0.5 * self.time_left().div_duration_f64(self.spent.max(SHORTEST_ROUND)));
+            let most = affordable.min(LONGEST_EXTENSION * f64::from(self.promise.spans()));
+            self.curtailed = called_for > most;
+            let target = called_for.min(most);
+            if target > LEAST_EXTENSION * earned {
+                self.target = self.target.max(target);
+            }
+        }
+        self.calling = earned >= self.target && self.repeats.is_some() && self.calls.is_none();
+        self.due = earned < self.target || self.calling;
+    }
+
+    fn time_left(&self) -> Duration {
+        (time(self.limits.turn_millis) + time(self.limits.settle_millis)).saturating_sub(self.spent)
+    }
+
+    pub fn begin(&mut self, sought: &Sought) -> Action {
+        if self.calling {
+            self.calls = Some(Calls::new(sought.suspects(self.reader), &self.limits));
+            return self.call();
+        }
+        if let Some(repeats) = &mut self.repeats {
+            *repeats = Repeats::default();
+        }
+        self.listen(sought)
+    }
+
+    pub fn end(&mut self) -> Taken {
+        self.due = false;
+        self.earlier_turns.a += self.this_turn.a;
+        self.earlier_turns.b += self.this_turn.b;
+        self.this_turn = Spans::default();
+        Taken { reader: self.reader, ..std::mem::take(&mut self.taken) }
+    }
+
+    /// What this turn must earn, as things stand.
+    fn wanted(&self, sought: &Sought) -> Spans {
+        let target = if sought.is_anything_left() { self.target } else { QUICK_LOOK };
+        let target_at_b = if self.stale { target } else { QUICK_LOOK };
+        let least_at_b = if self.checked { 0.0 } else { QUICK_LOOK };
+        Spans {
+            a: (target - self.earlier_turns.a).max(QUICK_LOOK),
+            b: (target_at_b - self.earlier_turns.b).max(least_at_b),
+        }
+    }
+
+    fn listen(&mut self, sought: &Sought) -> Action {
+        if sought.is_overfull() {
+            return self.fail("it reports more tags than a list can hold".into());
+        }
+        if self.time_left().is_zero() {
+            return self.fail(self.out_of_time());
+        }
+        let wanted = self.wanted(sought);
+        let check = !self.checked && sought.is_anything_left();
+        let listen = Listen { spans_a: wanted.a, spans_b: wanted.b, session_3: self.session_3, check };
+        let scan = Scan { millis: self.scan_time().as_millis() as u32, select: Vec::new() };
+        let looks = if self.repeats.is_some() { Duration::ZERO } else { LONGEST_LOOKS };
+        self.send(Round { command: listen.encode_to_vec().into(), scan: Some(scan), ..Round::default() }, looks)
+    }
+
+    fn out_of_time(&self) -> String {
+        let done = (100.0 * self.earned() / self.target).min(99.0).floor();
+        let cause = match self.latest.low_share {
+            _ if self.repeats.is_some() => ", since its agent is too old to read each tag once; upgrade it, or".into(),
+            share if share > 0.0 => format!(", since its tags answer in only {:.0}% of hops;", 100.0 * share),
+            _ if self.latest.counts_repeats => ", since it reads its tags again and again;".into(),
+            _ => ";".to_owned(),
+        };
+        format!("its time ran out after {done}% of the listening that the promise needs{cause} raise `llrp.turn_time`")
+    }
+
+    fn call(&mut self) -> Action {
+        let Some(calls) = &mut self.calls else { return Action::Finish(self.reader) };
+        if let Some(scan) = calls.next() {
+            return self.send(Round { scan: Some(scan), ..Round::default() }, Duration::ZERO);
+        }
+        if !calls.disprove_scans() {
+            return Action::Finish(self.reader);
+        }
+        let reason = format!(
+            "its scans pass tags over, since {} of {} unheard tags answered a call by Select; upgrade its agent",
+            calls.answered, calls.called
+        );
+        self.fail(reason)
+    }
+
+    fn scan_time(&self) -> Duration {
+        time(self.limits.scan_millis.max(1))
+    }
+
+    fn send(&self, round: Round, extra: Duration) -> Action {
+        let scan = round.scan.as_ref().map_or(Duration::ZERO, |scan| time(scan.millis));
+        Action::Send { readers: vec![self.reader], round, longest: 2 * scan + time(self.limits.settle_millis) + extra }
+    }
+
+    fn fail(&self, reason: String) -> Action {
+        Action::Fail(self.reader, reason)
+    }
+
+    pub fn handle(&mut self, reply: Reply, sought: &mut Sought) -> Action {
+        let measured = Duration::from_micros(reply.measured_micros).clamp(SHORTEST_ROUND, LONGEST_TURN);
+        self.spent += measured;
+        self.taken.measured += measured;
+        let finished = match reply.strings.is_empty() {
+            true => self.take_scan(&reply, sought),
+            false => self.take_listened(&reply, sought),
+        };
+        match finished {
+            Ok(true) => Action::Finish(self.reader),
+            Ok(false) if self.calling => self.call(),
+            Ok(false) => self.listen(sought),
+            Err(flaw) => self.fail(format!("its reply does not fit the round: {flaw}")),
+        }
+    }
+
+    /// Takes the reply of an agent of the first release. Gives whether the turn is over.
+    fn take_scan(&mut self, reply: &Reply, sought: &mut Sought) -> Result<bool, &'static str> {
+        let mut epcs = reply::epcs(&reply.epcs)?;
+        let before = self.earned();
+        let mut quiet = false;
+        if let Some(calls) = self.calls.as_mut().filter(|_| self.calling) {
+            calls.hear(&epcs);
+        } else {
+            let scan_time = self.scan_time();
+            let repeats = self.repeats.get_or_insert_default();
+            epcs = repeats.add(epcs);
+            quiet = repeats.quiet_scans >= self.limits.quiet_scans.max(1);
+            let spans = repeats.spans(scan_time);
+            self.this_turn = Spans { a: spans, b: spans };
+            self.scans += 1;
+        }
+        for epc in epcs {
+            self.hear(epc, None, before, sought);
+        }
+        Ok(quiet && self.has_earned(sought))
+    }
+
+    /// Gives whether the turn is over.
+    fn take_listened(&mut self, reply: &Reply, sought: &mut Sought) -> Result<bool, &'static str> {
+        let mut listened = Listened::decode(&reply.strings[..]).map_err(|_| "it is not a report of listening")?;
+        let numbers = [listened.spans_a, listened.spans_b, listened.low_share];
+        if !numbers.iter().all(|number| (0.0..1e9).contains(number)) {
+            return Err("its numbers are out of range");
+        }
+        for HeardTag { epc, rssi, wait, at_b, .. } in std::mem::take(&mut listened.tags) {
+            let epc = Epc::from_bytes(&epc).map_err(|_| "it holds a malformed EPC")?;
+            let earlier = if at_b { self.earlier_turns.b } else { self.earlier_turns.a };
+            let is_new = self.hear(epc, rssi, earlier + f64::from(wait.max(0.0)), sought);
+            self.stale |= at_b && is_new;
+        }
+        self.this_turn = Spans { a: listened.spans_a, b: listened.spans_b };
+        self.scans += 1;
+        if listened.low_share > 0.0 {
+            self.target = self.target.max(self.promise.scaled(listened.low_share).spans().into());
+        }
+        self.stale |= self.this_turn.a >= self.wanted(sought).a && sought.misses_recent_tags(self.reader);
+        if self.checked {
+            listened.low_share = self.latest.low_share;
+        }
+        self.latest = listened;
+        let finished = self.latest.done && self.has_earned(sought);
+        self.checked |= finished && sought.is_anything_left() && !self.latest.counts_repeats;
+        Ok(finished)
+    }
+
+    fn has_earned(&self, sought: &Sought) -> bool {
+        let wanted = self.wanted(sought);
+        self.this_turn.a >= wanted.a && self.this_turn.b >= wanted.b
+    }
+
+    /// Gives whether no commodity reader had read the tag in this audit.
+    fn hear(&mut self, epc: Epc, rssi: Option<i32>, wait: f64, sought: &mut Sought) -> bool {
+        // Where every tag answers rarely, the target has grown to match already.
+        let share = if self.latest.low_share > 0.0 { self.latest.low_share } else { 1.0 };
+        let is_new = sought.hear(&epc, self.reader, wait * share);
+        let strength = rssi.map_or(NO_RSSI_DBM, |rssi| rssi.clamp(-128, 127) as i16);
+        self.taken.reads.push(Read { epc, strength, slow: wait > QUICK_LOOK });
+        is_new
+    }
+}
