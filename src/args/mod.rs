@@ -98,6 +98,11 @@ pub enum Command {
 }
 
 impl Command {
+    /// Whether its clock skips ahead whenever every task is waiting.
+    pub fn runs_on_virtual_time(&self) -> bool {
+        matches!(self, Self::Simulate(simulate) if simulate.hardware == Hardware::Gen2)
+    }
+
     /// Whether it runs until it is stopped.
     pub fn is_service(&self) -> bool {
         matches!(self, Self::Serve(_) | Self::Agent(_) | Self::World(_))

@@ -90,7 +90,7 @@ pub struct Agent {
     /// The reader's ID in the facility file
     #[arg(long, value_name = "ID")]
     reader: Option<String>,
-    /// The reader's radio: llrp://HOST[:PORT], grpc://HOST:PORT, or grpcs:// for TLS
+    /// The reader's radio: llrp://HOST[:PORT] or grpc://HOST:PORT, or llrps:// or grpcs:// for TLS
     #[arg(long, value_name = "URL")]
     radio: Option<String>,
     #[command(flatten)]
@@ -119,14 +119,20 @@ struct LlrpFlags {
     /// The most power to send [default: the reader's own setting]
     #[arg(long, value_name = "DBM", value_parser = finite, help_heading = "LLRP")]
     power_dbm: Option<f64>,
-    /// The Gen2 session of scans, from 0 to 3 [default: 0]
+    /// The Gen2 session of scans, from 0 to 3 [default: the best that the reader offers]
     #[arg(long, value_name = "N", help_heading = "LLRP")]
     session: Option<u8>,
+    /// The RF mode, by its number in the reader [default: 1002 where the reader has it, else its own]
+    #[arg(long, value_name = "N", help_heading = "LLRP")]
+    rf_mode: Option<u16>,
+    /// The SHA-256 fingerprint of the certificate that an llrps:// reader must show
+    #[arg(long, value_name = "HEX", help_heading = "LLRP")]
+    pin: Option<String>,
 }
 
 #[derive(Debug, Args, Serialize)]
 pub struct Probe {
-    /// The reader. It transmits out of turn, so do not probe one while its neighbours audit
+    /// The reader, with llrps:// for TLS. It transmits out of turn, so do not probe one while its neighbours audit
     #[arg(value_name = "llrp://HOST[:PORT]")]
     #[serde(skip)]
     pub address: String,
@@ -158,14 +164,17 @@ pub struct World {
     #[arg(long, value_name = "ADDR")]
     #[serde(skip)]
     pub llrp: Option<SocketAddr>,
-    /// The chance that an LLRP reader's scan misses a tag
+    /// The chance that an LLRP reader misses a tag in a hop, on top of its fading
     #[arg(long, value_name = "P", default_value = "0", requires = "llrp", value_parser = rate)]
     #[serde(skip)]
     pub miss_rate: f64,
-    /// Let the LLRP readers reset tags' flags, which sessions 2 and 3 need
+    /// Give the LLRP readers state-aware singulation
     #[arg(long, requires = "llrp")]
     #[serde(skip)]
     pub state_aware: bool,
+    #[command(flatten)]
+    #[serde(skip)]
+    pub gen2: super::Gen2Flags,
     #[command(flatten)]
     #[serde(flatten)]
     channel: ChannelFlags,

@@ -2,9 +2,10 @@
 
 use std::path::PathBuf;
 
-use clap::Args;
 use clap::builder::PossibleValuesParser;
+use clap::{Args, ValueEnum};
 use rollcall_coordinator::protocol::Protocol;
+use rollcall_simulator::LlrpOptions;
 use rollcall_simulator::compare::{Contender, Setting, Study};
 use serde::Serialize;
 
@@ -40,6 +41,13 @@ pub struct Simulate {
     #[command(flatten)]
     #[serde(skip)]
     pub site: Site,
+    /// The readers and tags to simulate
+    #[arg(long, default_value = "programmable")]
+    #[serde(skip)]
+    pub hardware: Hardware,
+    #[command(flatten)]
+    #[serde(skip)]
+    pub gen2: Gen2Flags,
     #[command(flatten)]
     #[serde(flatten)]
     pub protocol: ProtocolFlags,
@@ -112,6 +120,54 @@ pub struct Compare {
     #[arg(long, value_name = "DIR")]
     #[serde(skip)]
     pub charts: Option<PathBuf>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum Hardware {
+    /// Radios that track bits, and tags that follow Rollcall's protocols
+    Programmable,
+    /// Commodity readers behind LLRP, and plain Gen2 tags
+    Gen2,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum)]
+enum ReaderModel {
+    /// Has search modes, and stays 0.2 s on a busy antenna
+    Impinj,
+    /// Is state-aware, and stays 1 s on a busy antenna
+    Zebra,
+}
+
+/// How simulated commodity readers and their tags behave.
+#[derive(Debug, Args)]
+pub struct Gen2Flags {
+    /// The share of tags that answer in only 10% to 40% of hops [default: 0.03]
+    #[arg(long, value_name = "F", value_parser = rate, help_heading = "Gen2 hardware")]
+    weak: Option<f64>,
+    /// What the readers are like [default: impinj]
+    #[arg(long, value_name = "MODEL", help_heading = "Gen2 hardware")]
+    reader_model: Option<ReaderModel>,
+    /// How many antennas each reader has, on a ring of 1 m [default: 1]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=32), help_heading = "Gen2 hardware")]
+    reader_antennas: Option<u16>,
+}
+
+impl Gen2Flags {
+    /// The first of them that was given.
+    pub fn first_given(&self) -> Option<&'static str> {
+        let weak = self.weak.map(|_| "--weak");
+        weak.or(self.reader_model.map(|_| "--reader-model")).or(self.reader_antennas.map(|_| "--reader-antennas"))
+    }
+
+    pub fn options(&self) -> LlrpOptions {
+        let mut options = match self.reader_model {
+            Some(ReaderModel::Zebra) => LlrpOptions::zebra(),
+            Some(ReaderModel::Impinj) | None => LlrpOptions::default(),
+        };
+        options.weak = self.weak.unwrap_or(options.weak);
+        options.antennas = self.reader_antennas.unwrap_or(options.antennas);
+        options
+    }
 }
 
 /// What a simulation audits.

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use rollcall_agent::llrp::{Address, LlrpRadio};
+use rollcall_agent::llrp::LlrpRadio;
 use rollcall_agent::{Agent, GrpcDial, GrpcRadio, Radio};
 use rollcall_proto::transport;
 use tokio::task::JoinSet;
@@ -39,15 +39,15 @@ pub async fn run(args: &args::Agent, settings: &Settings) -> Result<(), Failure>
 
 fn radio(reader: &Driven, settings: &Settings) -> Result<Arc<dyn Radio>, Failure> {
     match reader.radio.split_once("://") {
-        Some(("llrp", _)) => {
-            let address: Address = reader.radio.parse().map_err(Failure::bad_input)?;
+        Some(("llrp" | "llrps", _)) => {
+            let address = settings.llrp_address(&reader.radio, reader)?;
             Ok(Arc::new(LlrpRadio::start(address, settings.llrp(reader))))
         }
         Some(("grpc" | "grpcs" | "http" | "https", _)) => {
             Ok(Arc::new(GrpcRadio::new(transport::dial(&reader.radio, &settings.radio_credentials()?)?, &reader.id)))
         }
         _ => Err(Failure::bad_input(format!(
-            "cannot use the radio {:?}: write it as llrp://HOST[:PORT], grpc://HOST:PORT or grpcs://HOST:PORT",
+            "cannot use the radio {:?}: write it as llrp://HOST[:PORT] or grpc://HOST:PORT, or llrps:// or grpcs:// for TLS",
             reader.radio
         ))),
     }

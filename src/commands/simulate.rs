@@ -1,5 +1,6 @@
 //! `rollcall simulate`.
 
+use std::io;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -11,20 +12,21 @@ use rollcall_coordinator::{inventory, view};
 use rollcall_simulator::{Cluster, Layout, Scenario, Site, Stock, Wiring};
 
 use super::check_zones;
-use crate::args::AuditFormat;
+use crate::args::{AuditFormat, Hardware};
 use crate::failure::{Ending, Failure};
 use crate::print::Target;
 use crate::progress::Status;
-use crate::settings::Settings;
+use crate::settings::{Driven, Settings};
 use crate::{args, logging, print, signals};
 
 const DEFAULT_TAGS: usize = 10_000;
 const DEFAULT_MISSING_RATE: f64 = 0.02;
 
 pub async fn run(args: &args::Simulate, settings: &Settings) -> Result<Ending, Failure> {
+    check_hardware(args)?;
     let status = Status::new("building the world");
     let mut warnings = Vec::new();
-    let site = scenario(&args.site, settings.seed, &mut warnings)?.build(settings.channel(false))?;
+    let site = scenario(&args.site, args.hardware, settings.seed, &mut warnings)?.build(settings.channel(false))?;
     check_zones(&args.output.zone, site.facility.readers().iter().filter_map(|reader| reader.zone.as_deref()))?;
     let inputs =
         || [&args.site.facility, &args.site.inventory, &args.site.world].into_iter().flatten().map(|it| it.as_path());
@@ -38,8 +40,9 @@ pub async fn run(args: &args::Simulate, settings: &Settings) -> Result<Ending, F
     drop(status);
 
     if truth.wrong() > 0 {
-        let (wrong, protocol) = (truth.wrong(), settings.protocol);
-        warnings.push(format!("by the simulated world, {protocol} gave {wrong} wrong verdicts on this channel"));
+        let method = if args.hardware == Hardware::Gen2 { "LLRP" } else { settings.protocol.name() };
+        warnings
+            .push(format!("by the simulated world, {method} gave {} wrong verdicts on this channel", truth.wrong()));
     }
     logging::warn_all(warnings);
     if let Some(trace) = trace {
@@ -55,7 +58,24 @@ pub async fn run(args: &args::Simulate, settings: &Settings) -> Result<Ending, F
     print::audit(&report, Some(&truth), &args.output, &target)
 }
 
-fn scenario(args: &args::Site, seed: u64, warnings: &mut Vec<String>) -> Result<Scenario, Failure> {
+/// Refuses a flag that the chosen hardware would ignore.
+fn check_hardware(args: &args::Simulate) -> Result<(), Failure> {
+    let problem = match args.hardware {
+        Hardware::Programmable => {
+            args.gen2.first_given().map(|flag| format!("{flag} is for Gen2 hardware; add --hardware gen2"))
+        }
+        Hardware::Gen2 if args.processes => {
+            Some("--hardware gen2 runs on virtual time, which processes cannot share; leave out --processes".into())
+        }
+        Hardware::Gen2 if args.trace.is_some() => {
+            Some("--trace shows the rounds of programmable hardware, and Gen2 has none; leave it out".into())
+        }
+        Hardware::Gen2 => None,
+    };
+    problem.map_or(Ok(()), |problem| Err(Failure::bad_input(problem)))
+}
+
+fn scenario(args: &args::Site, hardware: Hardware, seed: u64, warnings: &mut Vec<String>) -> Result<Scenario, Failure> {
     let made_up = args.inventory.is_none();
     let stock = Stock {
         missing_rate: args.missing_rate.unwrap_or(if made_up { DEFAULT_MISSING_RATE } else { 0.0 }),
@@ -87,13 +107,24 @@ fn scenario(args: &args::Site, seed: u64, warnings: &mut Vec<String>) -> Result<
     if args.facility.is_none() && args.grid.is_none() {
         warnings.push("no facility was given, so only the tags within 6 m of one reader at (4, 4) are in reach".into());
     }
-    if !facility.plain_tags() && placements.tags.iter().any(|tag| tag.plain) {
+    if hardware == Hardware::Programmable && !facility.plain_tags() && placements.tags.iter().any(|tag| tag.plain) {
         warnings.push(format!(
             "{} has plain tags, which only the inventory protocol hears unless the facility sets `plain_tags = true`",
             path.display()
         ));
     }
     Ok(Scenario { facility, inventory: Arc::new(inventory), tags: placements.tags })
+}
+
+async fn start_cluster(site: &Site, args: &args::Simulate, settings: &Settings) -> io::Result<Cluster> {
+    let facility = site.facility.clone();
+    if args.hardware == Hardware::Gen2 {
+        let mut readers = args.gen2.options();
+        readers.miss_rate = settings.channel(false).loss;
+        return Cluster::start_gen2(facility, &site.world, readers, &settings.llrp(&Driven::default()));
+    }
+    let wiring = if args.processes { Wiring::Processes(std::env::current_exe()?) } else { Wiring::Grpc };
+    Cluster::start(facility, site.world.clone(), wiring).await
 }
 
 async fn audit(
@@ -103,14 +134,14 @@ async fn audit(
     status: &Status,
     warnings: &mut Vec<String>,
 ) -> Result<Outcome, Failure> {
-    let wiring = if args.processes { Wiring::Processes(std::env::current_exe()?) } else { Wiring::Grpc };
     let stop = signals::stop_on_signal()?;
-    let cluster = Cluster::start(site.facility.clone(), site.world.clone(), wiring).await?;
+    let cluster = start_cluster(site, args, settings).await?;
     warnings.extend_from_slice(cluster.hub().plan().warnings());
 
     let mut request = Request::new(site.inventory.clone());
     (request.protocol, request.tuning, request.timing) = (settings.protocol, settings.tuning(), settings.timing());
     (request.seed, request.trace) = (settings.seed, args.trace.is_some());
+    request.promise = settings.promise();
     let progress = request.progress.subscribe();
     let show_progress = async {
         loop {

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use rollcall_coordinator::access::{Port, PortError};
 use rollcall_coordinator::facility::Facility;
 use rollcall_coordinator::inventory::read_placements;
-use rollcall_simulator::{LlrpOptions, LlrpReader, World, serve_world};
+use rollcall_simulator::{LlrpReader, World, serve_world};
 use tokio::net::TcpListener;
 use tokio::task::JoinSet;
 use tracing::info;
@@ -16,7 +16,11 @@ use crate::settings::Settings;
 use crate::{args, logging, print, signals};
 
 pub async fn run(args: &args::World, settings: &Settings) -> Result<(), Failure> {
-    let (facility, placements) = (Facility::load(&args.facility)?, read_placements(&args.world)?);
+    if let Some(flag) = args.gen2.first_given().filter(|_| args.llrp.is_none()) {
+        return Err(Failure::bad_input(format!("{flag} is for LLRP readers; add --llrp 127.0.0.1:5084")));
+    }
+    let facility = Facility::load(&args.facility)?;
+    let placements = read_placements(&args.world)?;
     logging::warn_all(&placements.warnings);
     let tags = placements.tags.len();
     let world = World::new(&facility, placements.tags, settings.channel(args.paced))?;
@@ -45,8 +49,11 @@ async fn serve_llrp(
     first: SocketAddr,
     args: &args::World,
 ) -> Result<JoinSet<()>, Failure> {
-    let (mut readers, mut options, mut listing) = (JoinSet::new(), LlrpOptions::default(), String::new());
-    (options.miss_rate, options.state_aware) = (args.miss_rate, args.state_aware);
+    let mut options = args.gen2.options();
+    options.miss_rate = args.miss_rate;
+    options.state_aware |= args.state_aware;
+    let mut readers = JoinSet::new();
+    let mut listing = String::new();
     for (number, id) in (0..).zip(facility.readers().iter().map(|reader| reader.id.as_str())) {
         let port = first.port().checked_add(if first.port() == 0 { 0 } else { number });
         let port =

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use rollcall_coordinator::export::{self, Json};
 use rollcall_coordinator::gs1;
-use rollcall_coordinator::report::{Filter, Report, Verdict};
+use rollcall_coordinator::report::{Filter, Llrp, Report, Verdict};
 use rollcall_simulator::Truth;
 use serde::Serialize;
 
@@ -106,15 +106,32 @@ fn overview(out: &mut dyn Write, Report { run, summary, .. }: &Report) -> io::Re
         writeln!(out, "  Air time  {} by the air model, in {batches}{passes}", duration(summary.air.ms))?;
     }
     if let Some(llrp) = summary.llrp {
-        let (readers, scans) = (counted(llrp.readers as usize, "reader", "readers"), grouped(llrp.scans));
-        writeln!(out, "  LLRP      {} by the clock: {readers} read IDs in {scans} scans", duration(llrp.measured_ms))?;
-        let [called, suspects, answered] = [llrp.called, llrp.suspects, llrp.answered].map(grouped);
-        if llrp.suspects > 0 {
-            writeln!(out, "  Called    {called} of {suspects} unheard tags by Select, and {answered} answered")?;
-        }
+        let clock = if run.is_some() { "by the clock" } else { "of simulated time" };
+        let readers = counted(llrp.readers as usize, "reader", "readers");
+        writeln!(out, "  LLRP      {} {clock}: {readers} read IDs in {batches}{passes}", duration(llrp.measured_ms))?;
+        listening(out, &llrp)?;
     }
     summary.caveat.iter().try_for_each(|caveat| writeln!(out, "  Assumes   {}", plain(caveat)))?;
     summary.gaps().try_for_each(|gap| writeln!(out, "  Not done  {}", plain(&gap)))
+}
+
+fn listening(out: &mut dyn Write, llrp: &Llrp) -> io::Result<()> {
+    if let Some(promise) = llrp.promise() {
+        writeln!(out, "  Promise   {promise}")?;
+    }
+    if llrp.slow_tags > 0 || llrp.extended > 0 {
+        let slow = counted(llrp.slow_tags as usize, "tag", "tags");
+        let longer = match llrp.extended {
+            0 => String::new(),
+            readers => format!("; {} listened longer", counted(readers as usize, "reader", "readers")),
+        };
+        writeln!(out, "  Weak      {slow} took over a second to answer{longer}")?;
+    }
+    if llrp.suspects > 0 {
+        let [called, suspects, answered] = [llrp.called, llrp.suspects, llrp.answered].map(grouped);
+        writeln!(out, "  Called    {called} of {suspects} unheard tags by Select, and {answered} answered")?;
+    }
+    Ok(())
 }
 
 fn marks(out: &mut dyn Write, truth: &Truth) -> io::Result<()> {

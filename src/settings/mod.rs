@@ -9,7 +9,7 @@ use std::net::SocketAddr;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use rollcall_common::{AirTime, MAX_WIDTH, Timing};
+use rollcall_common::{AirTime, MAX_WIDTH, Promise, Timing};
 use rollcall_coordinator::access::Security;
 use rollcall_coordinator::protocol::{Protocol, Tuning};
 use rollcall_coordinator::service::Options;
@@ -33,6 +33,7 @@ const PATHS: &[&str] = &[
     "events.webhook_secret_file",
     "events.mqtt_password_file",
     "events.ca",
+    "llrp.ca",
     "facility",
     "data",
     "tls_cert",
@@ -62,6 +63,7 @@ pub struct Settings {
     string_length: u8,
     load: Option<f64>,
     air: Air,
+    promise: PromiseTable,
 
     loss: f64,
     capture: f64,
@@ -114,6 +116,7 @@ impl Default for Settings {
             string_length: tuning.string_length,
             load: tuning.load,
             air: Air::default(),
+            promise: PromiseTable::default(),
             loss: 0.0,
             capture: 0.0,
             seed: 0,
@@ -164,7 +167,26 @@ impl Default for Air {
     }
 }
 
+/// The `[promise]` table.
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+struct PromiseTable {
+    share: f64,
+    one_in: u64,
+}
+
+impl Default for PromiseTable {
+    fn default() -> Self {
+        let promise = Promise::default();
+        Self { share: promise.share(), one_in: promise.one_in() }
+    }
+}
+
 impl Settings {
+    pub fn promise(&self) -> Promise {
+        Promise::new(self.promise.share, self.promise.one_in).unwrap_or_default()
+    }
+
     pub fn tuning(&self) -> Tuning {
         let mut tuning = Tuning::default();
         tuning.assumed_missing_rate = self.assume_missing_rate;
@@ -185,6 +207,7 @@ impl Settings {
         (options.events, options.web_hosts) = (self.events.options()?, self.web_hosts.clone());
         (options.protocol, options.tuning, options.timing) = (self.protocol, self.tuning(), self.timing());
         (options.audit_every, options.retention) = (self.audit_every, self.retention);
+        options.promise = self.promise();
         let patience = &mut options.patience;
         (patience.lease, patience.earlier_leases, patience.agents) = (self.lease, self.lease, self.agent_wait);
         Ok(options)
@@ -207,6 +230,12 @@ impl Settings {
             rate("capture", self.capture),
             ("string_length", (1..=MAX_WIDTH).contains(&self.string_length), "a number of bits from 1 to 96"),
             ("load", self.load.is_none_or(|load| Tuning::LOADS.contains(&load)), "a number from 0.1 to 100"),
+            (
+                "promise.share",
+                (Promise::LEAST_SHARE..=1.0).contains(&self.promise.share),
+                "a number from 0.001 to 1, such as 0.1 for a tenth of the hops",
+            ),
+            ("promise.one_in", self.promise.one_in >= 2, "a number of audits from 2, such as 10000"),
             ms("air.segment_ms", self.air.segment_ms),
             ms("air.short_slot_ms", self.air.short_slot_ms),
             ms("air.bit_ms", self.air.bit_ms),

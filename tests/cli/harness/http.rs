@@ -1,8 +1,16 @@
 //! Requests to the web port.
 
+use std::sync::Arc;
+
+use tokio_rustls::rustls::crypto::{CryptoProvider, ring};
 use ureq::tls::{Certificate, RootCerts, TlsConfig};
 
 use super::Cluster;
+
+#[allow(deprecated, reason = "the provider that Rollcall itself uses")]
+pub fn crypto() -> Arc<CryptoProvider> {
+    Arc::new(ring::default_provider())
+}
 
 pub struct Http {
     agent: ureq::Agent,
@@ -14,10 +22,8 @@ impl Http {
     pub fn new(cluster: &Cluster) -> Self {
         let ca = std::fs::read(cluster.folder.path().join("site/ca.crt")).ok();
         let roots: Vec<_> = ca.iter().map(|pem| Certificate::from_pem(pem).unwrap()).collect();
-        #[allow(deprecated, reason = "the provider that Rollcall itself uses")]
-        let ring = tokio_rustls::rustls::crypto::ring::default_provider().into();
         let tls = TlsConfig::builder()
-            .unversioned_rustls_crypto_provider(ring)
+            .unversioned_rustls_crypto_provider(crypto())
             .root_certs(RootCerts::new_with_certs(&roots))
             .build();
         let config = ureq::Agent::config_builder().http_status_as_error(false).max_redirects(0).proxy(None);

@@ -12,7 +12,7 @@ use std::time::Duration;
 
 pub use browser::{Browser, ENTER, TAB};
 pub use cluster::Cluster;
-pub use http::Http;
+pub use http::{Http, crypto};
 pub use process::{Process, eventually};
 use serde_json::Value;
 use tempfile::TempDir;
