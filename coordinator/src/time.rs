@@ -2,6 +2,8 @@
 
 use std::fmt;
 use std::num::NonZeroI64;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicI64, Ordering};
 use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
 /// A moment, to the millisecond. It prints as RFC 3339 in UTC.
@@ -44,6 +46,24 @@ impl Timestamp {
 
     fn system(self) -> SystemTime {
         UNIX_EPOCH + Duration::from_millis(self.ms() as u64)
+    }
+}
+
+/// The calendar by which a service dates what it stores: the system's, unless a test has stepped it.
+#[doc(hidden)]
+#[derive(Debug, Clone, Default)]
+pub struct Clock(Arc<AtomicI64>);
+
+impl Clock {
+    /// The present moment.
+    pub fn now(&self) -> Timestamp {
+        let system = Timestamp::now();
+        Timestamp::from_ms(system.ms().saturating_add(self.0.load(Ordering::Relaxed))).unwrap_or(system)
+    }
+
+    /// Steps this clock and its clones, forwards or back.
+    pub fn step(&self, ms: i64) {
+        self.0.fetch_add(ms, Ordering::Relaxed);
     }
 }
 

@@ -13,7 +13,6 @@ use crate::audit::{self, Outcome, Progress, Request};
 use crate::protocol::Protocol;
 use crate::report::{Audit, Report, Run, State, Summary, Verdict};
 use crate::store::{StoreError, Writer};
-use crate::time::Timestamp;
 use crate::{lock, offload};
 
 /// The audit that is running.
@@ -103,7 +102,7 @@ impl Service {
 
     fn begin(&self, writer: &mut Writer, protocol: Protocol, thorough: bool) -> Result<(Running, Request), StoreError> {
         self.save_unsaved(writer)?;
-        let (known, started) = (self.known(), Timestamp::now());
+        let (known, started) = (self.known(), self.options.clock.now());
         let (facility, name) = (self.hub.facility().name().into(), protocol.name().into());
         let summary = Summary { facility, protocol: name, ..Summary::default() };
         let id = writer.begin_audit(known.list_version, started, &summary)?;
@@ -144,7 +143,7 @@ impl Service {
         let list = (request.inventory.clone(), running.list_version);
         let outcome = running.cancel.run_until_cancelled(audit::run(&self.hub, request)).await;
         let Audit { mut run, summary } = running.audit;
-        run.ended = Some(Timestamp::now());
+        run.ended = Some(self.options.clock.now());
         run.state = match outcome {
             Some(_) => State::Finished,
             None if self.stop.is_cancelled() => State::Interrupted,
@@ -212,7 +211,7 @@ impl Service {
     pub(super) async fn keep_schedule(self: Arc<Self>, every: Duration) {
         let store = self.store.clone();
         let last = offload(move || store.snapshot()?.audits(1, u64::MAX)).await.ok().and_then(|mut last| last.pop());
-        let waited = last.map_or(every, |last| Timestamp::now().since(last.run.started));
+        let waited = last.map_or(every, |last| self.options.clock.now().since(last.run.started));
         // Agents need a moment to find a coordinator that has just started.
         tokio::time::sleep(every.saturating_sub(waited).max(self.options.patience.agents)).await;
         let mut ticks = tokio::time::interval(every);

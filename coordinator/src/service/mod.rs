@@ -21,6 +21,7 @@ use crate::inventory::{Change, ImportOptions, Imported, Inventory, MAX_COLUMNS, 
 use crate::protocol::{Protocol, Tuning};
 use crate::report::{Audit, Difference, Report};
 use crate::store::{Location, StoreError, Writer};
+use crate::time::Clock;
 use crate::{events, lock, offload};
 pub(crate) use audits::Audits;
 pub(crate) use error::ServiceError;
@@ -51,6 +52,8 @@ pub struct Options {
     pub events: events::Options,
     /// With no tokens, the names other than `localhost` by which the web port may be reached.
     pub web_hosts: Vec<String>,
+    #[doc(hidden)]
+    pub clock: Clock,
 }
 
 impl Options {
@@ -67,6 +70,7 @@ impl Options {
             retention: Duration::from_secs(90 * 24 * 3600),
             events: events::Options::default(),
             web_hosts: Vec::new(),
+            clock: Clock::default(),
         }
     }
 }
