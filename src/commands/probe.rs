@@ -15,7 +15,6 @@ pub async fn run(args: &args::Probe, settings: &Settings) -> Result<(), Failure>
     let probe =
         llrp::probe_for(&address, &settings.llrp(&reader), settings.promise()).await.map_err(Failure::failed)?;
     drop(status);
-    logging::warn_all(&probe.warnings);
     if let Some(share) = probe.low_share {
         let percent = 100.0 * share;
         logging::warn_all([format!(

@@ -7,6 +7,7 @@ use std::time::Duration;
 use rollcall_coordinator::audit::{Outcome, Request};
 use rollcall_coordinator::facility::Facility;
 use rollcall_coordinator::plan::Plan;
+use rollcall_coordinator::protocol::Protocol;
 use rollcall_coordinator::report::Report;
 use rollcall_coordinator::{inventory, view};
 use rollcall_simulator::{Cluster, Layout, Scenario, Site, Stock, Wiring};
@@ -26,6 +27,10 @@ pub async fn run(args: &args::Simulate, settings: &Settings) -> Result<Ending, F
     check_hardware(args)?;
     let status = Status::new("building the world");
     let mut warnings = Vec::new();
+    let is_for_radios = settings.protocol != Protocol::default() || settings.channel(false).capture > 0.0;
+    if args.hardware == Hardware::Gen2 && is_for_radios {
+        warnings.push("the protocol and capture play no part with Gen2 hardware".into());
+    }
     let site = scenario(&args.site, args.hardware, settings.seed, &mut warnings)?.build(settings.channel(false))?;
     check_zones(&args.output.zone, site.facility.readers().iter().filter_map(|reader| reader.zone.as_deref()))?;
     let inputs =
@@ -41,8 +46,8 @@ pub async fn run(args: &args::Simulate, settings: &Settings) -> Result<Ending, F
 
     if truth.wrong() > 0 {
         let method = if args.hardware == Hardware::Gen2 { "LLRP" } else { settings.protocol.name() };
-        warnings
-            .push(format!("by the simulated world, {method} gave {} wrong verdicts on this channel", truth.wrong()));
+        let wrong = print::counted(truth.wrong() as usize, "wrong verdict", "wrong verdicts");
+        warnings.push(format!("by the simulated world, {method} gave {wrong} on this channel"));
     }
     logging::warn_all(warnings);
     if let Some(trace) = trace {

@@ -162,7 +162,7 @@ impl Settings {
             ),
             brief("llrp.scan_time", table.scan_time),
             brief("llrp.call_time", table.call_time),
-            ("llrp.quiet_scans", (1..=100).contains(&table.quiet_scans), "from 1 to 100"),
+            ("llrp.quiet_scans", (1..=100).contains(&table.quiet_scans), "a number from 1 to 100"),
             (
                 "llrp.turn_time",
                 (least_turn..=hour).contains(&table.turn_time),

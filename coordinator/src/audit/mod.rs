@@ -163,7 +163,7 @@ impl Audit<'_> {
                 last_readers: &request.last_readers,
                 unheard_before: &request.unheard_before,
                 taking_part,
-                swap_sessions: hub.alternate(),
+                lore: hub.lore.clone(),
             };
             self.kinds.push(Box::new(Gen2::new(commodity, brief)));
         }

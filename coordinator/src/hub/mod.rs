@@ -5,8 +5,8 @@ mod link;
 mod status;
 mod turn;
 
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
-use std::sync::{Mutex, MutexGuard};
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Arc, Mutex, MutexGuard};
 use std::time::Duration;
 
 use dashmap::DashMap;
@@ -18,6 +18,7 @@ use tokio_util::sync::CancellationToken;
 
 use crate::facility::Facility;
 use crate::plan::Plan;
+use crate::protocol::gen2::Lore;
 use leases::Leases;
 pub use status::ReaderStatus;
 pub(crate) use turn::{Event, Turn};
@@ -54,7 +55,7 @@ pub struct Hub {
     changed: watch::Sender<()>,
     /// Numbers links, turns and epochs. It starts at random, so that none repeats after a restart or a restore.
     serial: AtomicU64,
-    alternation: AtomicBool,
+    pub(crate) lore: Arc<Mutex<Lore>>,
 }
 
 /// A connected agent.
@@ -101,7 +102,7 @@ impl Hub {
             floor: tokio::sync::Mutex::new(()),
             changed: watch::Sender::new(()),
             serial: AtomicU64::new(fastrand::u64(..1 << 59)),
-            alternation: AtomicBool::new(false),
+            lore: Arc::default(),
         }
     }
 
@@ -127,11 +128,6 @@ impl Hub {
 
     pub(crate) fn next_serial(&self) -> u64 {
         self.serial.fetch_add(1, Ordering::Relaxed)
-    }
-
-    /// `false` and `true` in turn.
-    pub(crate) fn alternate(&self) -> bool {
-        self.alternation.fetch_not(Ordering::Relaxed)
     }
 
     fn leases(&self) -> MutexGuard<'_, Leases> {

@@ -7,6 +7,7 @@ use rollcall_common::{Epc, Promise};
 use rollcall_proto::v1::{AntennaListened, HeardTag, Listen, Listened};
 use tokio::sync::watch;
 use tokio::time::Instant;
+use tracing::warn;
 
 use super::listening::Listening;
 use super::reader::Reader;
@@ -63,7 +64,12 @@ pub async fn probe_for(reader: &dyn Connect, settings: &Settings, promise: Promi
     let mut tags: Vec<HeardTag> = Vec::new();
     let mut new_in_each_scan = Vec::new();
     while !listened.done && began.elapsed() < settings.turn_time {
+        let warned = std::mem::take(&mut listened.warnings);
         listened = listening.advance(&wanted).await?;
+        // A reader that is set badly may listen for minutes, so these cannot wait for the end.
+        for warning in listened.warnings.iter().filter(|warning| !warned.contains(warning)) {
+            warn!("{warning}");
+        }
         new_in_each_scan.push(listened.tags.len());
         tags.append(&mut listened.tags);
         if listened.low_share > 0.0 {

@@ -9,6 +9,7 @@ use rollcall_proto::v1::{Lease, Listen, RadioInfo, RadioKind, Reply, Round, Scan
 use tokio::sync::watch;
 use tokio::time::{Instant, sleep, sleep_until};
 use tokio_util::task::AbortOnDropHandle;
+use tracing::warn;
 
 use super::listening::Listening;
 use super::reader::Reader;
@@ -47,7 +48,10 @@ impl Field {
             .map_err(|_| RadioError::BadRound("its command is not a request to listen".into()))?;
         let mut work = self.work.lock().await;
         let first = || match round.command.is_empty() {
-            true => Work::PlainScans(Box::new(self.scanner())),
+            true => {
+                warn!("the coordinator is of the first release, which may call weak tags missing; upgrade it");
+                Work::PlainScans(Box::new(self.scanner()))
+            }
             false => Work::Listening(Box::new(Listening::new(self.scanner(), &wanted))),
         };
         match work.get_or_insert_with(first) {

@@ -9,9 +9,9 @@ use super::{Capabilities, Settings};
 
 /// Impinj's mode for stock that stands still.
 const STILL_STOCK_MODE: u16 = 1002;
-/// Power or sensitivity this far from the reader's best is warned of. At 6 dB less power, range halves.
-const FAR_POWER_DB: f64 = 6.0;
-const FAR_SENSITIVITY_DB: f64 = 10.0;
+/// Power or sensitivity this far from the reader's best is warned of. At 2 dB less power, range falls by a fifth.
+const FAR_POWER_DB: f64 = 2.0;
+const FAR_SENSITIVITY_DB: f64 = 4.0;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) struct Transmitter {

@@ -13,7 +13,7 @@ mod sought;
 mod weakness;
 
 use std::collections::BTreeMap;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
 use rollcall_common::Promise;
 use rollcall_proto::v1::{Reply, ScanLimits};
@@ -22,11 +22,12 @@ use super::Batch;
 use super::turns::{Action, Holders, Remarks, Taken, Turns};
 use crate::facility::Facility;
 use crate::inventory::Inventory;
+use crate::lock;
 use crate::plan::Plan;
 pub use figures::Llrp;
 use listener::Listener;
 use sought::Sought;
-use weakness::Weakness;
+use weakness::Crowd;
 
 /// What commodity readers are told of an audit.
 pub(crate) struct Brief<'a> {
@@ -40,32 +41,44 @@ pub(crate) struct Brief<'a> {
     pub unheard_before: &'a [bool],
     /// For each reader of the facility, whether it takes part.
     pub taking_part: Vec<bool>,
+    pub lore: Arc<Mutex<Lore>>,
+}
+
+/// What one audit of a site passes on to the next, for as long as the coordinator runs.
+#[derive(Debug, Default)]
+pub(crate) struct Lore {
     /// Changes with each audit, so that a reader does not meet the flags that it has just left.
-    pub swap_sessions: bool,
+    swap_sessions: bool,
+    late_tags: Crowd,
 }
 
 pub(crate) struct Gen2 {
     promise: Promise,
     listeners: BTreeMap<usize, Listener>,
     sought: Sought,
+    lore: Arc<Mutex<Lore>>,
     /// The readers of the running batch.
     playing: Vec<usize>,
 }
 
 impl Gen2 {
     pub fn new(limits: BTreeMap<usize, ScanLimits>, brief: Brief<'_>) -> Self {
+        let lore = brief.lore.clone();
+        let swap_sessions = lock(&lore).swap_sessions;
+        lock(&lore).swap_sessions = !swap_sessions;
         let in_session_3 = lanes::choose(brief.facility, brief.plan);
         let listener = |(reader, limits): (usize, ScanLimits)| {
             let id = brief.facility.readers()[reader].id.clone();
-            (reader, Listener::new(reader, id, limits, brief.promise, in_session_3[reader] != brief.swap_sessions))
+            (reader, Listener::new(reader, id, limits, brief.promise, in_session_3[reader] != swap_sessions))
         };
         let commodity = limits.keys().copied().collect();
         let listeners = limits.into_iter().map(listener).collect();
-        Self { promise: brief.promise, listeners, sought: Sought::new(brief, commodity), playing: Vec::new() }
+        Self { promise: brief.promise, listeners, sought: Sought::new(brief, commodity), lore, playing: Vec::new() }
     }
 
-    fn live(&mut self) -> impl Iterator<Item = &mut Listener> {
-        self.listeners.values_mut().filter(|listener| !listener.failed)
+    /// The site's late tags, in this audit and earlier ones.
+    fn late_tags(&self, waits: &BTreeMap<usize, Vec<f64>>) -> Crowd {
+        lock(&self.lore).late_tags.with(&waits.values().flatten().copied().collect::<Vec<_>>(), self.promise)
     }
 }
 
@@ -107,16 +120,17 @@ impl Turns for Gen2 {
             return;
         }
         let waits = self.sought.waits();
-        let everywhere: Vec<f64> = waits.values().flatten().copied().collect();
-        let weakness = Weakness::new(&everywhere, waits.len(), self.promise);
-        for listener in self.live() {
+        let site = self.late_tags(&waits);
+        for listener in self.listeners.values_mut().filter(|listener| !listener.failed) {
             let own = waits.get(&listener.reader).map_or(&[][..], Vec::as_slice);
-            listener.review(weakness.spans_for(own));
+            listener.review(weakness::spans_for(own, site, waits.len(), self.promise));
         }
     }
 
     fn conclude(&mut self, holders: &Holders, remarks: &mut Remarks) {
         self.sought.update(holders);
+        let late_tags = self.late_tags(&self.sought.waits());
+        lock(&self.lore).late_tags = late_tags;
         let listeners: Vec<_> = self.listeners.values().collect();
         remarks.llrp = Some(Llrp::new(&listeners, &self.sought, self.promise));
         remarks::add(&listeners, self.sought.misses_listed_tags(), remarks);

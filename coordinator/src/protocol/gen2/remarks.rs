@@ -36,7 +36,9 @@ pub(super) fn add(listeners: &[&Listener], any_unheard: bool, remarks: &mut Rema
         ));
     }
     if such(|listener| listener.repeats.is_none() && !listener.latest.counts_repeats && !listener.stale).is_some() {
-        remarks.caveats.push("that no other program has just read weak tags alone".into());
+        remarks.caveats.push(
+            "that no weak tag is silent from being read just before, by another program or at another place".into(),
+        );
     }
     if listeners.iter().any(|listener| listener.limits.antennas_assumed) {
         let ports = "that no antenna was unplugged before its agent started; the setting `antennas` checks";

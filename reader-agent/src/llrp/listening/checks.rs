@@ -50,8 +50,10 @@ impl Recapture {
         2.0 * self.twice as f64 / self.answers.max(1) as f64
     }
 
+    /// Where tags answer in a fifth of the hops, chance gives such a lead once in 4,000 times.
     fn is_clear(&self) -> bool {
-        self.answers >= 6 && self.again() >= 0.8
+        let once = self.answers - 2 * self.twice;
+        self.twice >= once + 6
     }
 
     /// The share of hops in which a tag answers. A small sample cannot tell one below a twentieth from none.

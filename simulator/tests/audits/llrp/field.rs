@@ -58,7 +58,8 @@ async fn another_programs_filter_is_overridden() {
 #[tokio::test(start_paused = true)]
 async fn another_programs_power_sensitivity_or_mode_is_named_unless_a_setting_decides() {
     type Case = (fn(&mut LlrpOptions), fn(&mut Settings), &'static str);
-    let cases: [Case; 2] = [
+    let cases: [Case; 3] = [
+        (|reader| reader.left_power_dbm = Some(27.5), |settings| settings.power_dbm = Some(30.0), "power at 27.5 dBm"),
         (|reader| reader.left_power_dbm = Some(12.0), |settings| settings.power_dbm = Some(30.0), "power at 12 dBm"),
         (
             |reader| reader.left_sensitivity_dbm = Some(-55.0),

@@ -5,7 +5,7 @@ use std::time::Duration;
 use rollcall_agent::llrp::wire::numbers::message::RO_ACCESS_REPORT;
 use rollcall_common::Promise;
 use rollcall_coordinator::audit::Finding;
-use rollcall_simulator::{Channel, Scenario, Stock};
+use rollcall_simulator::{Channel, LlrpOptions, Scenario, Stock};
 
 use super::rig::{Fate, Rig};
 use super::{floor, seconds, warns};
@@ -85,9 +85,13 @@ async fn a_weak_tag_that_the_last_audit_left_at_b_is_heard_though_no_other_is_st
 
 #[tokio::test(start_paused = true)]
 async fn with_four_reads_in_five_lost_in_the_air_no_tag_is_missing_wrongly_and_the_cause_is_named() {
-    for seed in 0..5 {
-        let mut rig = Rig::new(floor(1, 1000, seed), |reader| reader.miss_rate = 0.8).start(|_| ()).await;
-        assert!(warns(&rig.complete_audit().await, "reads are being lost"), "seed {seed}");
+    for seed in 0..10 {
+        let rig = Rig::new(floor(1, 1000, seed), |reader| {
+            *reader = if seed % 2 == 0 { LlrpOptions::zebra() } else { LlrpOptions::default() };
+            reader.antennas = if seed < 5 { 4 } else { 1 };
+            reader.miss_rate = 0.8;
+        });
+        assert!(warns(&rig.start(|_| ()).await.audit().await, "are being lost"), "seed {seed}");
     }
 }
 
