@@ -14,13 +14,16 @@ pub mod gs1;
 pub mod hub;
 pub mod input;
 pub mod inventory;
+mod outcome;
 pub mod plan;
 mod private;
 pub mod protocol;
 pub mod report;
+mod server;
 pub mod service;
 pub mod store;
 pub mod time;
+mod verdict;
 pub mod view;
 mod web;
 

@@ -63,6 +63,8 @@ impl Site {
             truth.false_present += u64::from(!there && matches!(finding, Finding::Present { .. }));
         }
         truth.unlisted_found = outcome.unexpected.iter().filter(|(epc, _)| unlisted.contains(epc)).count() as u64;
+        let references = self.facility.readers().iter().filter_map(|reader| reader.reference.as_ref());
+        truth.unlisted -= references.filter(|&epc| unlisted.contains(epc)).count() as u64;
         truth.invented = outcome.unexpected.len() as u64 - truth.unlisted_found;
         truth
     }

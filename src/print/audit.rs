@@ -31,6 +31,7 @@ pub fn audit(report: &Report, truth: Option<&Truth>, output: &AuditOutput, targe
     logging::warn_all(summary.warnings.iter().map(|warning| plain(warning)));
     if output.format != AuditFormat::Table {
         logging::warn_all(summary.gaps().map(|gap| format!("partial audit: {}", plain(&gap))));
+        logging::warn_all(summary.doubts_in_words().map(|doubt| plain(&doubt)));
     }
     let (everywhere, by_zone) = (Filter::new(&filter.verdicts), !filter.zones.is_empty());
     if let hidden @ 1.. = report.tags(&everywhere).filter(|tag| by_zone && tag.reader.is_none()).count() {
@@ -64,10 +65,12 @@ fn tags(out: &mut dyn Write, report: &Report, filter: &Filter, verdict: Verdict,
     }
     let heard = if matches!(verdict, Verdict::Present | Verdict::Unexpected) { "heard by" } else { "last heard by" };
     let title = format!("{verdict} EPC");
-    let mut table = Table::around_list(&[&title, "identity"], report.columns(), &[heard, "zone", "missing since"]);
+    let mut table =
+        Table::around_list(&[&title, "identity"], report.columns(), &[heard, "zone", "missing since", "doubt"]);
     for tag in tags.iter().take(rows) {
         let since = tag.missing_since.map(|since| since.plain()).unwrap_or_default();
-        let past = [tag.reader.unwrap_or(""), tag.zone.unwrap_or(""), &since];
+        let doubt = tag.doubt.map_or("", |doubt| &doubt.text);
+        let past = [tag.reader.unwrap_or(""), tag.zone.unwrap_or(""), &since, doubt];
         let identity = gs1::identity(tag.epc).unwrap_or_default();
         table.row(
             [&*tag.epc.to_string(), identity.trim_start_matches("urn:epc:id:")]
@@ -112,6 +115,7 @@ fn overview(out: &mut dyn Write, Report { run, summary, .. }: &Report) -> io::Re
         listening(out, &llrp)?;
     }
     summary.caveat.iter().try_for_each(|caveat| writeln!(out, "  Assumes   {}", plain(caveat)))?;
+    summary.doubts_in_words().try_for_each(|doubt| writeln!(out, "  Doubt     {}", plain(&doubt)))?;
     summary.gaps().try_for_each(|gap| writeln!(out, "  Not done  {}", plain(&gap)))
 }
 

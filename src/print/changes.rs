@@ -69,7 +69,7 @@ pub fn event(event: &Event, is_first: bool, format: Format) -> io::Result<()> {
                 [audit.as_deref().unwrap_or(epc), name, &place, problem].into_iter().filter(|part| !part.is_empty());
             writeln!(
                 out,
-                "{:>5}  {at}  {:14}  {}",
+                "{:>5}  {at}  {:16}  {}",
                 event.id,
                 event.kind.name(),
                 plain(&parts.collect::<Vec<_>>().join("  "))

@@ -3,7 +3,7 @@
 use rollcall_coordinator::access::Grant;
 use rollcall_coordinator::gs1;
 use rollcall_coordinator::hub::ReaderStatus;
-use rollcall_coordinator::report::{Audit, State, TagHistory, Verdict};
+use rollcall_coordinator::report::{Audit, Reason, State, TagHistory, Verdict};
 use rollcall_coordinator::time::Timestamp;
 use serde_json::json;
 
@@ -60,13 +60,14 @@ pub fn tokens(grants: &[Grant], format: Format) -> Result<(), Failure> {
 }
 
 pub fn tag(tag: &TagHistory, format: Format) -> Result<(), Failure> {
-    let mut changes = Table::new(["from audit", "at", "verdict", "reader"]);
+    let mut changes = Table::new(["from audit", "at", "verdict", "reader", "reason"]);
     for it in &tag.changes {
         changes.row([
             &it.audit.to_string(),
             &when(it.at, format),
             it.verdict.name(),
             it.reader.as_deref().unwrap_or(""),
+            it.reason.map_or("", Reason::name),
         ]);
     }
     if format != Format::Table {
@@ -76,6 +77,7 @@ pub fn tag(tag: &TagHistory, format: Format) -> Result<(), Failure> {
         ("Identity", gs1::identity(&tag.epc).unwrap_or_default()),
         ("Listed", if tag.listed { "yes" } else { "no" }.into()),
         ("Verdict", tag.verdict.map_or("none in the latest audit", Verdict::name).into()),
+        ("Doubt", tag.doubt.as_ref().map(ToString::to_string).unwrap_or_default()),
         ("Last heard", when(tag.last_seen, format)),
         ("By reader", tag.reader.clone().unwrap_or_default()),
         ("In zone", tag.zone.clone().unwrap_or_default()),

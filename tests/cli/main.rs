@@ -4,6 +4,7 @@ mod bad_input;
 mod browser;
 mod compose;
 mod deploy;
+mod doubts;
 mod durability;
 mod events;
 mod exports;

@@ -6,7 +6,8 @@ use rollcall_proto::v1::{Reply, Round};
 use tokio::sync::watch;
 use tokio::time::{Instant, timeout_at};
 
-use super::{Progress, Thinker};
+use super::Progress;
+use super::passes::Thinker;
 use crate::hub::{Event, Turn};
 use crate::protocol::{Action, Batch, Taken, Turns};
 

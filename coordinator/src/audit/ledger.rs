@@ -1,4 +1,4 @@
-//! What an audit knows about each tag, and the verdicts that follow from it.
+//! Which tags an audit has heard so far, and which are still candidates.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -7,63 +7,128 @@ use rayon::prelude::*;
 use rollcall_common::Epc;
 use rollcall_common::hash::{Digest, derive};
 
-use super::{Finding, Outcome, Request};
+use super::Request;
+use super::evidence::{Hearing, Sighting, TagKind};
 use crate::facility::Facility;
 use crate::inventory::Inventory;
-use crate::protocol::{Candidates, Evidence, Notes, Protocol, Read};
+use crate::protocol::{Candidates, Notes, Protocol, Read, Signs};
 
 /// Shorter lists are not worth sharing out between threads.
 const PARALLEL_CHUNK: usize = 16_384;
-
 /// A tag stays with the reader that last heard it, unless another hears it this much better.
 const LOYALTY_DB: i16 = 15;
 /// A tag that was slow to answer counts as this much weaker.
 const SLOW_DB: i16 = 20;
 
-#[derive(Clone, Copy)]
-struct Sighting {
-    reader: u16,
-    /// How well it was heard, if its ID was read and it was left awake.
-    strength: Option<i16>,
-    slow: bool,
-    /// Whether `auto` took the tag's bit on trust.
-    unchecked: bool,
+/// How a tag was heard.
+#[derive(Clone, Copy, PartialEq)]
+enum How {
+    /// `auto` took its bit on trust.
+    Unchecked,
+    Silenced,
+    /// Its ID was read at this strength, and it was left awake.
+    Read(i16),
 }
 
-/// Tags are numbered through the inventory, and then through the known strangers.
+#[derive(Clone, Copy)]
+struct Entry {
+    sighting: Sighting,
+    how: How,
+}
+
+impl Entry {
+    /// Takes in another sighting of the same tag. `at_home` is whether that is by the reader that last heard it.
+    fn merge(&mut self, next: Self, at_home: bool) {
+        let earlier = *self;
+        let is_better = match (earlier.how, next.how) {
+            (How::Unchecked, _) => return *self = next,
+            (_, How::Unchecked) => return,
+            (How::Read(best), How::Read(strength)) => strength > best,
+            (How::Read(_), How::Silenced) => earlier.sighting.slow,
+            (How::Silenced, How::Read(_)) => at_home && !next.sighting.slow,
+            (How::Silenced, How::Silenced) => false,
+        };
+        if is_better {
+            *self = next;
+        }
+        self.sighting.wait = earlier.sighting.wait.min(next.sighting.wait);
+        self.sighting.kind = earlier.sighting.kind.max(next.sighting.kind);
+    }
+}
+
+/// Tags are numbered through the inventory, and then through the known strangers, which begin with the reference tags.
 #[derive(Default)]
 pub(super) struct Ledger {
     inventory: Arc<Inventory>,
     strangers: Arc<Inventory>,
-    sightings: Vec<Option<Sighting>>,
-    new_strangers: BTreeMap<Epc, usize>,
+    expected_strangers: usize,
+    /// For each reader, the number of its reference tag.
+    references: Vec<Option<usize>>,
+    /// What a tag is shown to be by answering a query.
+    queried_kind: Option<TagKind>,
+    entries: Vec<Option<Entry>>,
+    new_strangers: BTreeMap<Epc, Entry>,
+    hearing: Vec<Hearing>,
     candidates: Arc<Candidates>,
-    evidence: Evidence,
+    signs: Signs,
     /// Whether any reader took bits on trust, and whether such a reader had sifted.
     unchecked: bool,
     unchecked_after_sifting: bool,
 }
 
+/// What a ledger holds at the end.
+pub(super) struct Heard {
+    pub listed: Vec<Option<Sighting>>,
+    pub unlisted: BTreeMap<Epc, Sighting>,
+    pub hearing: Vec<Hearing>,
+    pub dirty_channel: bool,
+    pub unchecked: bool,
+}
+
 impl Ledger {
-    pub fn new(request: &Request) -> Self {
+    pub fn new(request: &Request, facility: &Facility) -> Self {
         let inventory = request.inventory.clone();
-        let wanted = |epc: &&Epc| request.protocol == Protocol::Auto && inventory.position(epc).is_none();
-        let strangers = Arc::new(Inventory::from_epcs(request.strangers.iter().filter(wanted).cloned()));
-        Self { sightings: vec![None; inventory.len() + strangers.len()], inventory, strangers, ..Self::default() }
+        let is_unlisted = |epc: &&Epc| inventory.position(epc).is_none();
+        let references = facility.readers().iter().filter_map(|reader| reader.reference.as_ref());
+        let mut strangers = Inventory::from_epcs(references.chain(&request.strangers).filter(is_unlisted).cloned());
+        let expected_strangers = strangers.len();
+        for epc in request.absent_strangers.iter().filter(is_unlisted) {
+            strangers.push(epc.clone(), &[]);
+        }
+        let mut ledger = Self {
+            entries: vec![None; inventory.len() + strangers.len()],
+            hearing: vec![Hearing::default(); facility.readers().len()],
+            queried_kind: (request.protocol != Protocol::Inventory).then_some(TagKind::Plain),
+            strangers: Arc::new(strangers),
+            expected_strangers,
+            inventory,
+            ..Self::default()
+        };
+        ledger.references = facility.readers().iter().map(|at| ledger.number_of(at.reference.as_ref()?)).collect();
+        ledger
+    }
+
+    fn number_of(&self, epc: &Epc) -> Option<usize> {
+        self.inventory.position(epc).or_else(|| Some(self.inventory.len() + self.strangers.position(epc)?))
     }
 
     /// The listed tags heard so far.
     pub fn present(&self) -> usize {
-        self.sightings[..self.inventory.len()].iter().flatten().count()
+        self.entries[..self.inventory.len()].iter().flatten().count()
     }
 
     /// For each tag, the reader that has heard it best.
     pub fn holders(&self) -> Vec<Option<u16>> {
-        self.sightings.iter().map(|sighting| sighting.map(|sighting| sighting.reader)).collect()
+        self.entries.iter().map(|entry| entry.map(|entry| entry.sighting.reader)).collect()
     }
 
     pub fn strangers(&self) -> Arc<Inventory> {
         self.strangers.clone()
+    }
+
+    /// How many of them, from the first, are likely to be there.
+    pub fn expected_strangers(&self) -> usize {
+        self.expected_strangers
     }
 
     pub fn candidates(&self) -> Arc<Candidates> {
@@ -71,8 +136,8 @@ impl Ledger {
     }
 
     /// Whether the channel has shown itself not to be clean.
-    pub fn has_evidence(&self) -> bool {
-        self.evidence != Evidence::default()
+    pub fn is_dirty(&self) -> bool {
+        self.signs != Signs::default()
     }
 
     /// A new epoch wakes every tag, so all are candidates again. Gives a key under which no two share a digest, since
@@ -100,28 +165,32 @@ impl Ledger {
     /// Takes in a finished batch, and drops the tags that it silenced from the candidates. Gives their number.
     pub fn record(&mut self, batch: Vec<(usize, Notes)>) -> usize {
         let candidates = std::mem::take(&mut self.candidates);
-        let mut silenced = vec![false; self.sightings.len()];
+        let mut silenced = vec![false; self.entries.len()];
         for (reader, notes) in batch {
-            self.evidence.impostor |= notes.evidence.impostor;
-            self.evidence.loss |= notes.evidence.loss;
+            self.signs.impostor |= notes.signs.impostor;
+            self.signs.loss |= notes.signs.loss;
             self.unchecked |= notes.unchecked;
             self.unchecked_after_sifting |= notes.unchecked && notes.sifted;
-            let mut heard = |tag: usize, unchecked: bool| {
-                let again = std::mem::replace(&mut silenced[tag], true);
-                let sighting = &mut self.sightings[tag];
-                if sighting.is_none_or(|earlier| earlier.unchecked || (earlier.slow && !unchecked)) {
-                    *sighting = Some(Sighting { reader: reader as u16, strength: None, slow: false, unchecked });
-                }
-                again
+            let entry = |how, kind| Entry {
+                sighting: Sighting { reader: reader as u16, antenna: 0, wait: 0, slow: false, kind },
+                how,
             };
+            let by_bit = entry(if notes.unchecked { How::Unchecked } else { How::Silenced }, TagKind::Programmable);
             for &found in &notes.found {
+                let tag = candidates.tags[found as usize] as usize;
+                self.enter(tag, by_bit, false);
                 // Readers of one batch share no tags, so one of two that heard it heard an impostor.
-                self.evidence.impostor |= heard(candidates.tags[found as usize] as usize, notes.unchecked);
+                self.signs.impostor |= std::mem::replace(&mut silenced[tag], true);
             }
-            for epc in notes.read {
-                match number_of(&epc, &self.inventory, &self.strangers) {
-                    Some(tag) => drop(heard(tag, false)),
-                    None => drop(self.new_strangers.entry(epc).or_insert(reader)),
+            let queried_kind = self.queried_kind.unwrap_or(TagKind::Unknown);
+            for (epcs, kind) in [(notes.read, TagKind::Programmable), (notes.queried, queried_kind)] {
+                for epc in epcs {
+                    let Some(tag) = self.number_of(&epc) else {
+                        self.enter_stranger(epc, entry(How::Silenced, kind));
+                        continue;
+                    };
+                    self.enter(tag, entry(How::Silenced, kind), false);
+                    silenced[tag] = true;
                 }
             }
         }
@@ -131,101 +200,68 @@ impl Ledger {
         candidates.tags.len() - self.candidates.tags.len()
     }
 
-    /// Takes in tags that were left awake, and so stay candidates. Gives how many listed ones were new. Of several
-    /// readers that hear a tag, the one that hears it best keeps it.
+    /// Takes in tags that were left awake, and so stay candidates. Gives how many listed ones were new.
     pub fn record_reads(&mut self, reader: usize, reads: Vec<Read>, last_readers: &[Option<u16>]) -> usize {
+        let reader = reader as u16;
         let mut found = 0;
-        for Read { epc, strength, slow } in reads {
-            let Some(tag) = number_of(&epc, &self.inventory, &self.strangers) else {
-                self.new_strangers.entry(epc).or_insert(reader);
+        for Read { epc, strength, slow, antenna, wait } in reads {
+            let tag = self.number_of(&epc);
+            let at_home = tag.and_then(|tag| last_readers.get(tag)) == Some(&Some(reader));
+            let entry = Entry {
+                sighting: Sighting { reader, antenna, wait, slow, kind: TagKind::Unknown },
+                how: How::Read(strength + LOYALTY_DB * i16::from(at_home) - SLOW_DB * i16::from(slow)),
+            };
+            let Some(tag) = tag else {
+                self.enter_stranger(epc, entry);
                 continue;
             };
-            let at_home = last_readers.get(tag) == Some(&Some(reader as u16));
-            let strength = strength + LOYALTY_DB * i16::from(at_home) - SLOW_DB * i16::from(slow);
-            let sighting = &mut self.sightings[tag];
-            found += usize::from(sighting.is_none() && tag < self.inventory.len());
-            let beats = |earlier: Sighting| {
-                earlier.unchecked || earlier.strength.map_or(at_home && !slow, |best| strength > best)
-            };
-            if sighting.is_none_or(beats) {
-                *sighting = Some(Sighting { reader: reader as u16, strength: Some(strength), slow, unchecked: false });
-            }
+            found += usize::from(self.entries[tag].is_none() && tag < self.inventory.len());
+            self.enter(tag, entry, at_home);
         }
         found
+    }
+
+    fn enter(&mut self, tag: usize, entry: Entry, at_home: bool) {
+        let reader = usize::from(entry.sighting.reader);
+        self.hearing[reader].any_tag = true;
+        self.hearing[reader].reference |= self.references[reader] == Some(tag);
+        match &mut self.entries[tag] {
+            Some(earlier) => earlier.merge(entry, at_home),
+            empty => *empty = Some(entry),
+        }
+    }
+
+    fn enter_stranger(&mut self, epc: Epc, entry: Entry) {
+        self.hearing[usize::from(entry.sighting.reader)].any_tag = true;
+        self.new_strangers.entry(epc).and_modify(|earlier| earlier.merge(entry, false)).or_insert(entry);
     }
 
     /// Forgets what was taken on trust if there may have been impostors, and says whether it did. The pass must then be
     /// run again, since a tag may be silent under another's name.
     pub fn withdraw_doubted(&mut self) -> bool {
-        let doubted =
-            (self.unchecked && self.evidence.impostor) || (self.unchecked_after_sifting && self.evidence.loss);
+        let doubted = (self.unchecked && self.signs.impostor) || (self.unchecked_after_sifting && self.signs.loss);
         if doubted {
-            self.sightings.iter_mut().for_each(|sighting| *sighting = sighting.filter(|it| !it.unchecked));
-            (self.unchecked, self.unchecked_after_sifting) = (false, false);
+            for entry in &mut self.entries {
+                entry.take_if(|entry| entry.how == How::Unchecked);
+            }
+            self.unchecked = false;
+            self.unchecked_after_sifting = false;
         }
         doubted
     }
 
-    /// Reaches the verdicts. A tag that was not heard is missing only if every reader that could hold it finished.
-    pub fn conclude(mut self, facility: &Facility, last_readers: &[Option<u16>], outcome: &mut Outcome) {
-        let readers = facility.readers().iter().enumerate();
-        let finished: Vec<bool> = readers.map(|(index, it)| it.enabled && !outcome.has_failed(index)).collect();
-        let all_finished = finished.iter().all(|&finished| finished);
-        let last_finished = |tag: usize| {
-            last_readers.get(tag).copied().flatten().is_some_and(|last| finished.get(usize::from(last)) == Some(&true))
-        };
-        let (listed, strangers) = self.sightings.split_at(self.inventory.len());
-        outcome.findings = (listed.iter().enumerate())
-            .map(|(tag, sighting)| match *sighting {
-                Some(Sighting { reader, .. }) => Finding::Present { reader },
-                None if all_finished || last_finished(tag) => Finding::Missing,
-                None => Finding::Unverified,
-            })
-            .collect();
-        let heard_again = self.strangers.epcs().iter().zip(strangers);
-        self.new_strangers.extend(heard_again.filter_map(|(epc, it)| Some((epc.clone(), (*it)?.reader.into()))));
-
-        outcome.warnings.extend(deaf_readers(facility, &outcome.findings, last_readers));
-        if outcome.protocol.assumes_clean_channel() && outcome.air().rounds > 0 {
-            outcome.caveat = Some("that no reply is lost and no unlisted tag is in reach".into());
-            outcome.warnings.extend(self.has_evidence().then(|| {
-                format!(
-                    "these verdicts may be wrong: {} assumes a clean channel, and it heard proof of lost replies or \
-                     unlisted tags; use the auto protocol",
-                    outcome.protocol
-                )
-            }));
-        } else if self.unchecked {
-            let caveat = "that no stray tag hid among the listed ones; there was no sign of any, and a \
-                          thorough audit makes sure";
-            outcome.caveat = Some(caveat.into());
-        }
-        outcome.unexpected = self.new_strangers.into_iter().collect();
-    }
-}
-
-fn number_of(epc: &Epc, inventory: &Inventory, strangers: &Inventory) -> Option<usize> {
-    inventory.position(epc).or_else(|| Some(inventory.len() + strangers.position(epc)?))
-}
-
-/// A reader with a dead antenna finishes its turn like any other, and only the loss of all its tags gives it away.
-fn deaf_readers(facility: &Facility, findings: &[Finding], last_readers: &[Option<u16>]) -> Option<String> {
-    const SUSPICIOUS: usize = 10;
-    let (mut lost, mut hears) = (BTreeMap::new(), vec![false; facility.readers().len()]);
-    for (finding, last) in findings.iter().zip(last_readers) {
-        match (*finding, *last) {
-            (Finding::Present { reader }, _) => hears[usize::from(reader)] = true,
-            (Finding::Missing, Some(last)) => *lost.entry(usize::from(last)).or_insert(0) += 1,
-            _ => {}
+    pub fn close(mut self) -> Heard {
+        let dirty_channel = self.is_dirty();
+        let known = self.entries.split_off(self.inventory.len());
+        let heard_again =
+            self.strangers.epcs().iter().zip(known).filter_map(|(epc, entry)| Some((epc.clone(), entry?)));
+        let unlisted = self.new_strangers.into_iter().chain(heard_again);
+        Heard {
+            listed: self.entries.into_iter().map(|entry| entry.map(|entry| entry.sighting)).collect(),
+            unlisted: unlisted.map(|(epc, entry)| (epc, entry.sighting)).collect(),
+            hearing: self.hearing,
+            dirty_channel,
+            unchecked: self.unchecked,
         }
     }
-    lost.retain(|&reader, &mut tags| tags >= SUSPICIOUS && hears.get(reader) == Some(&false));
-    let names: Vec<_> = lost.keys().take(10).map(|&reader| facility.readers()[reader].id.as_str()).collect();
-    (!lost.is_empty()).then(|| {
-        format!(
-            "{} missing tags were last heard by readers that now hear none ({}); check their antennas and power",
-            lost.values().sum::<usize>(),
-            names.join(", ")
-        )
-    })
 }

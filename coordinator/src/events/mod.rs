@@ -13,7 +13,7 @@ use crate::report::Counts;
 use crate::time::Timestamp;
 pub(crate) use deliver::deliver;
 pub use deliver::{Receiver, ReceiverError};
-pub(crate) use tracker::{Update, Watches, after_audit};
+pub(crate) use tracker::{News, Update, Watches, after_audit};
 
 /// What happened.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -34,10 +34,14 @@ pub enum Kind {
     ReaderOffline,
     /// A reader that raised `ReaderOffline` is online.
     ReaderOnline,
+    /// An antenna that had tags hears none, or a reader does not hear its reference tag.
+    AntennaSilent,
+    /// An antenna that raised `AntennaSilent` is trusted again.
+    AntennaRestored,
 }
 
 impl Kind {
-    pub(crate) const ALL: [Self; 7] = [
+    pub(crate) const ALL: [Self; 9] = [
         Self::Missing,
         Self::Returned,
         Self::Moved,
@@ -45,12 +49,23 @@ impl Kind {
         Self::AuditFinished,
         Self::ReaderOffline,
         Self::ReaderOnline,
+        Self::AntennaSilent,
+        Self::AntennaRestored,
     ];
 
     /// The name in messages.
     pub fn name(self) -> &'static str {
-        ["missing", "returned", "moved", "unexpected", "audit_finished", "reader_offline", "reader_online"]
-            [self as usize]
+        match self {
+            Self::Missing => "missing",
+            Self::Returned => "returned",
+            Self::Moved => "moved",
+            Self::Unexpected => "unexpected",
+            Self::AuditFinished => "audit_finished",
+            Self::ReaderOffline => "reader_offline",
+            Self::ReaderOnline => "reader_online",
+            Self::AntennaSilent => "antenna_silent",
+            Self::AntennaRestored => "antenna_restored",
+        }
     }
 }
 
@@ -82,6 +97,9 @@ pub struct Event {
     /// That reader's zone.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub zone: Option<String>,
+    /// The port of that reader, if the event is about one of several.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub antenna: Option<u16>,
     /// The reader that a tag has moved from.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub from_reader: Option<String>,
@@ -94,7 +112,7 @@ pub struct Event {
     /// The audit's totals.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub counts: Option<Counts>,
-    /// Why the reader is offline, or the audit's gaps and warnings.
+    /// The doubt on a tag's verdict, what is wrong with a reader or antenna, or the audit's gaps, doubts and warnings.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub problem: Option<String>,
 }
@@ -113,6 +131,7 @@ impl Event {
             identity: None,
             reader: None,
             zone: None,
+            antenna: None,
             from_reader: None,
             fields,
             complete: None,

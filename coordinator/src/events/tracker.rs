@@ -1,14 +1,16 @@
 //! Works out which events an audit raises. It has no clock and no store.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
 use rollcall_common::Epc;
 use serde::{Deserialize, Serialize};
 
 use super::{Event, Kind, Options};
+use crate::facility::{Facility, ReaderId};
 use crate::gs1;
-use crate::report::{Report, TagLine, Verdict};
+use crate::report::{Doubt, Report, TagLine, Verdict};
 use crate::time::Timestamp;
+use crate::verdict::{Antenna, Memory};
 
 /// What receivers have been told of a tag, or are about to be. A tag that is present where they believe has none.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
@@ -25,10 +27,13 @@ pub(crate) enum Watch {
         audits: u32,
         home: String,
     },
-    /// Not listed, and unheard in this many complete audits in a row.
+    /// Not listed, and found absent in this many audits in a row.
     Stranger {
         told: bool,
         unheard: u32,
+        /// Whether it raised `missing` while it was listed.
+        #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+        told_missing: bool,
     },
 }
 
@@ -41,195 +46,187 @@ pub(crate) struct Update {
     pub watches: Vec<(Epc, Option<Watch>)>,
 }
 
-struct Rules<'a> {
-    options: &'a Options,
-    report: &'a Report,
-    /// A first audit sets the scene, and so does any of an empty list.
-    quiet: bool,
-    are_neighbours: &'a dyn Fn(&str, &str) -> bool,
+/// An audit that has finished, and what was known around it.
+pub(crate) struct News<'a> {
+    pub facility: &'a Facility,
+    pub report: &'a Report,
+    pub previous: Option<&'a Report>,
+    pub memory_before: &'a Memory,
+    pub memory_after: &'a Memory,
+    /// The unlisted tags that would have been heard, and were not.
+    pub absent_strangers: &'a HashSet<Epc>,
+    pub silent: &'a BTreeMap<Antenna, Doubt>,
+    pub are_neighbours: &'a dyn Fn(&str, &str) -> bool,
 }
 
-pub(crate) fn after_audit(
-    report: &Report,
-    previous: Option<&Report>,
-    watches: &Watches,
-    options: &Options,
-    are_neighbours: &dyn Fn(&str, &str) -> bool,
-) -> Update {
-    let is_empty = |report: &Report| report.summary.counts.listed == 0;
-    let rules = Rules { options, report, quiet: previous.is_none_or(is_empty) || is_empty(report), are_neighbours };
-    let changed = report.changed_since(previous).filter(|tag| previous.is_some() || tag.verdict != Verdict::Present);
-    let (mut update, run) = (Update::default(), report.run.as_ref());
-    let event = |kind| Event {
-        audit: run.map(|run| run.id),
-        ..Event::new(kind, run.and_then(|run| run.ended).unwrap_or_else(Timestamp::now))
-    };
-    for epc in changed.map(|tag| tag.epc).chain(watches.keys()).collect::<BTreeSet<_>>() {
-        let (now, watch, last_reader) =
-            (report.find(epc), watches.get(epc), previous.and_then(|it| it.find(epc)?.reader));
-        let (next, raised) = rules.step(now.as_ref(), watch, last_reader);
-        if let (Some((kind, from_reader)), Some(tag)) = (raised, now) {
-            update.events.push(Event {
-                epc: Some(epc.to_string()),
-                identity: gs1::identity(epc),
-                reader: tag.reader.map(String::from),
-                zone: tag.zone.map(String::from),
-                fields: report.columns().iter().cloned().zip(tag.values().map(Into::into)).collect(),
-                from_reader,
-                ..event(kind)
-            });
-        }
-        update.watches.extend((next.as_ref() != watch).then(|| (epc.clone(), next)));
+impl News<'_> {
+    fn event(&self, kind: Kind) -> Event {
+        let run = self.report.run.as_ref();
+        let at = run.and_then(|run| run.ended).unwrap_or_else(Timestamp::now);
+        Event { audit: run.map(|run| run.id), ..Event::new(kind, at) }
     }
-    let summary = &report.summary;
-    let problems: Vec<_> = summary.gaps().take(20).chain(summary.warnings.iter().cloned()).collect();
-    let problem = (!problems.is_empty()).then(|| problems.join("; "));
-    update.events.push(Event {
-        complete: Some(summary.complete),
-        counts: Some(summary.counts),
-        problem,
-        ..event(Kind::AuditFinished)
-    });
+
+    fn about_tag(&self, tag: &TagLine<'_>, raised: Raised) -> Event {
+        Event {
+            epc: Some(tag.epc.to_string()),
+            identity: gs1::identity(tag.epc),
+            reader: tag.reader.map(String::from),
+            zone: tag.zone.map(String::from),
+            fields: self.report.columns().iter().cloned().zip(tag.values().map(Into::into)).collect(),
+            from_reader: raised.from_reader,
+            problem: tag.doubt.map(Doubt::to_string),
+            ..self.event(raised.kind)
+        }
+    }
+
+    /// `None` if its reader has left the facility.
+    fn about_antenna(&self, antenna: &Antenna, kind: Kind) -> Option<Event> {
+        let reader = &self.facility.readers()[self.facility.index_of(antenna.reader.as_str())?];
+        Some(Event {
+            reader: Some(reader.id.to_string()),
+            zone: reader.zone.clone(),
+            antenna: Some(antenna.port).filter(|&port| port > 0),
+            problem: self.silent.get(antenna).map(Doubt::to_string),
+            ..self.event(kind)
+        })
+    }
+
+    fn about_antennas(&self) -> Vec<Event> {
+        let before = &self.memory_before.silent;
+        let after = &self.memory_after.silent;
+        let restored =
+            before.difference(after).filter_map(|antenna| self.about_antenna(antenna, Kind::AntennaRestored));
+        let silenced = after.difference(before).filter_map(|antenna| self.about_antenna(antenna, Kind::AntennaSilent));
+        restored.chain(silenced).collect()
+    }
+
+    fn about_audit(&self) -> Event {
+        let summary = &self.report.summary;
+        let gaps = summary.gaps().take(20);
+        let problems: Vec<_> = gaps.chain(summary.doubts_in_words()).chain(summary.warnings.iter().cloned()).collect();
+        Event {
+            complete: Some(summary.complete),
+            counts: Some(summary.counts),
+            problem: (!problems.is_empty()).then(|| problems.join("; ")),
+            ..self.event(Kind::AuditFinished)
+        }
+    }
+}
+
+pub(crate) fn after_audit(news: &News<'_>, watches: &Watches, options: &Options) -> Update {
+    let News { report, previous, .. } = *news;
+    let is_empty = |report: &Report| report.summary.counts.listed == 0;
+    let rules = Rules { news, options, quiet: previous.is_none_or(is_empty) || is_empty(report) };
+    let changed = report.changed_since(previous).filter(|tag| previous.is_some() || tag.verdict != Verdict::Present);
+    let mut update = Update { events: news.about_antennas(), watches: Vec::new() };
+    for epc in changed.map(|tag| tag.epc).chain(watches.keys()).collect::<BTreeSet<_>>() {
+        let watch = watches.get(epc);
+        let step = match report.find(epc) {
+            Some(tag) => {
+                let mut step = rules.step(&tag, watch);
+                update.events.extend(step.raised.take().map(|raised| news.about_tag(&tag, raised)));
+                step
+            }
+            None => Step::silent(rules.unlisted_and_unheard(epc, watch)),
+        };
+        if step.watch.as_ref() != watch {
+            update.watches.push((epc.clone(), step.watch));
+        }
+    }
+    update.events.push(news.about_audit());
     update
 }
 
-/// The next watch, and any event with the reader that the tag came from.
-type Step = (Option<Watch>, Option<(Kind, Option<String>)>);
+struct Raised {
+    kind: Kind,
+    from_reader: Option<String>,
+}
+
+/// A tag's next watch, and any event.
+struct Step {
+    watch: Option<Watch>,
+    raised: Option<Raised>,
+}
+
+impl Step {
+    fn silent(watch: Option<Watch>) -> Self {
+        Self { watch, raised: None }
+    }
+
+    fn raising(kind: Kind, watch: Option<Watch>) -> Self {
+        Self { watch, raised: Some(Raised { kind, from_reader: None }) }
+    }
+}
+
+struct Rules<'a> {
+    news: &'a News<'a>,
+    options: &'a Options,
+    /// A first audit sets the scene, and so does any of an empty list.
+    quiet: bool,
+}
 
 impl Rules<'_> {
-    fn step(&self, now: Option<&TagLine<'_>>, watch: Option<&Watch>, last_reader: Option<&str>) -> Step {
-        use Watch::*;
+    /// What receivers were told of such a tag holds for as long as it is remembered, since it may be listed again.
+    fn unlisted_and_unheard(&self, epc: &Epc, watch: Option<&Watch>) -> Option<Watch> {
+        self.news.memory_after.unlisted.get(epc)?;
+        let Some(&Watch::Stranger { told, unheard, told_missing }) = watch else { return watch.cloned() };
+        let unheard = unheard + u32::from(self.news.absent_strangers.contains(epc));
+        match unheard < self.options.missing_after {
+            true => Some(Watch::Stranger { told, unheard, told_missing }),
+            false => told_missing.then_some(Watch::ToldMissing),
+        }
+    }
+
+    fn step(&self, tag: &TagLine<'_>, watch: Option<&Watch>) -> Step {
+        let memory = self.news.memory_before;
+        let last_reader = memory.find(tag.epc).and_then(|known| memory.reader_of(known)).map(ReaderId::as_str);
         let home = match watch {
-            Some(Absent { home, .. }) => home.as_deref(),
-            Some(Away { home, .. }) => Some(home.as_str()),
+            Some(Watch::Absent { home, .. }) => home.as_deref(),
+            Some(Watch::Away { home, .. }) => Some(home.as_str()),
             _ => last_reader,
         };
-        match (now.map(|tag| tag.verdict), watch) {
-            (None, Some(&Stranger { told, unheard })) => {
-                let unheard = unheard + u32::from(self.report.summary.complete);
-                ((unheard < self.options.missing_after).then_some(Stranger { told, unheard }), None)
+        let told_missing = matches!(watch, Some(Watch::ToldMissing | Watch::Stranger { told_missing: true, .. }));
+        match tag.verdict {
+            Verdict::Unexpected => {
+                let told = matches!(watch, Some(Watch::Stranger { told: true, .. }));
+                let next = Some(Watch::Stranger { told: told || !self.quiet, unheard: 0, told_missing });
+                if told || self.quiet { Step::silent(next) } else { Step::raising(Kind::Unexpected, next) }
             }
-            (None, _) => (None, None),
-            (Some(Verdict::Unexpected), _) => {
-                let told = matches!(watch, Some(Stranger { told: true, .. }));
-                (
-                    Some(Stranger { told: told || !self.quiet, unheard: 0 }),
-                    (!told && !self.quiet).then_some((Kind::Unexpected, None)),
-                )
-            }
-            (Some(Verdict::Unverified), _) | (Some(Verdict::Missing), Some(ToldMissing)) => (watch.cloned(), None),
-            (Some(Verdict::Missing), _) => {
-                let audits = 1 + if let Some(&Absent { audits, .. }) = watch { audits } else { 0 };
+            Verdict::Unverified => Step::silent(watch.cloned()),
+            Verdict::Missing if told_missing => Step::silent(Some(Watch::ToldMissing)),
+            Verdict::Missing => {
+                let audits = 1 + if let Some(&Watch::Absent { audits, .. }) = watch { audits } else { 0 };
                 match audits >= self.options.missing_after && !self.quiet {
-                    true => (Some(ToldMissing), Some((Kind::Missing, None))),
-                    false => (Some(Absent { audits, home: home.map(String::from) }), None),
+                    true => Step::raising(Kind::Missing, Some(Watch::ToldMissing)),
+                    false => Step::silent(Some(Watch::Absent { audits, home: home.map(String::from) })),
                 }
             }
-            (Some(Verdict::Present), Some(ToldMissing)) => (None, Some((Kind::Returned, None))),
-            (Some(Verdict::Present), _) => match home.zip(now.and_then(|tag| tag.reader)) {
+            Verdict::Present if told_missing => Step::raising(Kind::Returned, None),
+            Verdict::Present => match home.zip(tag.reader) {
                 Some((home, here)) if home != here && !self.quiet => {
-                    let so_far = if let Some(&Away { audits, .. }) = watch
-                        && last_reader == Some(here)
-                    {
-                        audits
-                    } else {
-                        0
+                    let so_far = match watch {
+                        Some(&Watch::Away { audits, .. }) if last_reader == Some(here) => audits,
+                        _ => 0,
                     };
                     self.moved(home, here, so_far)
                 }
-                _ => (None, None),
+                _ => Step::silent(None),
             },
         }
     }
 
     /// A tag that two neighbours both reach may be heard by either, and by the other whenever one is out.
     fn moved(&self, home: &str, here: &str, so_far: u32) -> Step {
-        let summary = &self.report.summary;
-        let home_was_out = summary.failed_readers.iter().chain(&summary.disabled_readers).any(|it| it.as_str() == home);
-        let audits = so_far + u32::from(!home_was_out);
-        match audits < self.options.moved_after && (self.are_neighbours)(home, here) {
-            true => (Some(Watch::Away { audits, home: home.into() }), None),
-            false => (None, Some((Kind::Moved, Some(home.into())))),
+        let summary = &self.news.report.summary;
+        let silent = self.news.silent.keys().map(|antenna| &antenna.reader);
+        let mut out = summary.failed_readers.iter().chain(&summary.disabled_readers).chain(silent);
+        let audits = so_far + u32::from(!out.any(|reader| reader.as_str() == home));
+        if audits < self.options.moved_after && (self.news.are_neighbours)(home, here) {
+            return Step::silent(Some(Watch::Away { audits, home: home.into() }));
         }
+        Step { watch: None, raised: Some(Raised { kind: Kind::Moved, from_reader: Some(home.into()) }) }
     }
 }
 
 #[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::facility::{Facility, Reader};
-    use crate::report::{Audit, Entry, Run, State, Summary};
-
-    /// Plays one tag through audits, and gives the first letters of its events, with `.` for none.
-    ///
-    /// `a`, `b` and `z` are the reader that hears it, of which `a` and `b` are neighbours, and `B` is `b` while `a` is
-    /// out. `-` is missing, `?` unverified, `!` unexpected, and ` ` neither listed nor heard.
-    fn story(audits: &str) -> String {
-        let (mut watches, mut previous, mut reader) = (Watches::new(), None::<Report>, None);
-        let (epc, facility) = (
-            "ABCD".parse::<Epc>().unwrap(),
-            Facility::new("", ["a", "b", "z"].map(|id| Reader::at(id, 0.0, 0.0, 1.0, 1.0)).into()).unwrap(),
-        );
-        let play = |letter: char| {
-            let mut summary = Summary { complete: !"B?".contains(letter), ..Summary::default() };
-            summary.counts.listed = 1;
-            summary.failed_readers.extend((letter == 'B').then(|| "a".into()));
-            let run = Run {
-                id: 1,
-                state: State::Finished,
-                started: Timestamp::now(),
-                ended: None,
-                error: None,
-                progress: None,
-            };
-            let mut report = Report::empty(Audit { run, summary }, Vec::new(), Some(&facility));
-            reader = letter.is_alphabetic().then(|| letter.to_lowercase().to_string()).or(reader.take());
-            let verdict = "-?!".find(letter).map_or(Verdict::Present, |at| Verdict::ALL[at]);
-            if letter != ' ' {
-                report.push(Entry {
-                    epc: epc.clone(),
-                    verdict,
-                    reader: reader.as_deref(),
-                    zone: None,
-                    last_seen: None,
-                    missing_since: None,
-                    values: &[],
-                });
-            }
-            let update =
-                after_audit(&report, previous.as_ref(), &watches, &Options::default(), &|a, b| a != "z" && b != "z");
-            for (epc, watch) in update.watches {
-                watches.remove(&epc);
-                watches.extend(watch.map(|watch| (epc, watch)));
-            }
-            previous = Some(report);
-            match update.events.iter().map(|event| event.kind).collect::<Vec<_>>()[..] {
-                [Kind::AuditFinished] => ".".to_owned(),
-                [kind, Kind::AuditFinished] => if kind == Kind::Moved { ">" } else { &kind.name()[..1] }.to_owned(),
-                ref more => panic!("{more:?}"),
-            }
-        };
-        audits.chars().map(play).collect()
-    }
-
-    #[test]
-    fn each_change_is_raised_once() {
-        for (audits, events) in [
-            ("a----a--z", "..m..r.mr"),
-            ("a-a-a-a", "......."),
-            ("a-??-?-?a", "....m...r"),
-            ("a????a", "......"),
-            ("---", ".m."),
-            ("ababbabaab", ".........."),
-            ("abbbbaaaa", "...>...>."),
-            ("azz-za", ".>...>"),
-            ("a-z", "..>"),
-            ("aBBBBBaa", "........"),
-            ("!!! !!  !", ".u......u"),
-            ("a!!a--", ".u...m"),
-            ("a-- a", "..m.."),
-        ] {
-            assert_eq!(story(audits), events, "{audits:?}");
-        }
-    }
-}
+mod tests;

@@ -3,6 +3,8 @@
 use std::borrow::Cow;
 use std::io::{self, Write};
 
+use crate::input::is_formula;
+
 /// Writes rows of CSV in which users' text stays text.
 pub struct CsvWriter<W: Write>(csv::Writer<W>);
 
@@ -29,12 +31,6 @@ impl<W: Write> CsvWriter<W> {
     }
 }
 
-fn is_formula(cell: &str) -> bool {
-    let text = cell.trim_start_matches(|c: char| c.is_whitespace() || c == '"');
-    let is_number = || text.bytes().skip(1).all(|byte| byte.is_ascii_digit() || byte == b'.');
-    text.starts_with(['=', '+', '@']) || (text.starts_with('-') && !is_number())
-}
-
 /// Where the separator is a semicolon or a tab, a spreadsheet starts a new cell after each of those too.
 fn guard(cell: &str) -> Cow<'_, [u8]> {
     let pieces = || cell.split_inclusive([';', '\t', '\r', '\n']);
@@ -42,11 +38,6 @@ fn guard(cell: &str) -> Cow<'_, [u8]> {
         return cell.as_bytes().into();
     }
     pieces().flat_map(|piece| [if is_formula(piece) { "'" } else { "" }, piece]).collect::<String>().into_bytes().into()
-}
-
-/// A cell without the apostrophe that a [`CsvWriter`] put at its start.
-pub(crate) fn unguard(cell: &str) -> &str {
-    cell.strip_prefix('\'').filter(|rest| is_formula(rest)).unwrap_or(cell)
 }
 
 #[cfg(test)]

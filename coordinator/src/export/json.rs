@@ -3,7 +3,9 @@
 use serde::{Serialize, Serializer};
 
 use crate::gs1;
-use crate::report::{Difference, Filter, Report, Run, Side, Summary, TagChange, TagHistory, TagLine, Verdict};
+use crate::report::{
+    Difference, Doubt, Filter, Reason, Report, Run, Side, Summary, TagChange, TagHistory, TagLine, Verdict,
+};
 use crate::time::Timestamp;
 
 /// Serialises a report: its summary, then an array for each verdict. `present` is there only if it was asked for.
@@ -63,6 +65,10 @@ pub(crate) struct Tag<'a> {
     last_seen: Option<Timestamp>,
     #[serde(skip_serializing_if = "Option::is_none")]
     missing_since: Option<Timestamp>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    reason: Option<Reason>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    doubt: Option<&'a str>,
     /// The list's own columns are in an object apart, so that their names cannot clash with ours.
     #[serde(skip_serializing_if = "Vec::is_empty", serialize_with = "as_object")]
     fields: Vec<(&'a str, &'a str)>,
@@ -80,9 +86,15 @@ impl<'a> Tag<'a> {
             zone,
             last_seen,
             missing_since,
+            reason: reason(Some(tag.verdict), tag.doubt),
+            doubt: tag.doubt.map(|doubt| doubt.text.as_str()),
             fields,
         }
     }
+}
+
+fn reason(verdict: Option<Verdict>, doubt: Option<&Doubt>) -> Option<Reason> {
+    doubt.filter(|_| verdict == Some(Verdict::Unverified)).map(|doubt| doubt.reason)
 }
 
 fn as_object<S: Serializer>(fields: &[(&str, &str)], serializer: S) -> Result<S::Ok, S::Error> {
@@ -106,6 +118,8 @@ impl Serialize for TagHistory {
             zone: self.zone.as_deref(),
             last_seen: self.last_seen,
             missing_since: self.missing_since,
+            reason: reason(self.verdict, self.doubt.as_ref()),
+            doubt: self.doubt.as_ref().map(|doubt| doubt.text.as_str()),
             fields: self.fields.iter().map(|(name, value)| (name.as_str(), value.as_str())).collect(),
         };
         History { tag, listed: self.listed, changes: &self.changes }.serialize(serializer)

@@ -7,7 +7,6 @@ mod spreadsheet;
 mod xlsx;
 
 pub use self::csv::CsvWriter;
-pub(crate) use self::csv::unguard;
 pub use epcis::write_epcis;
 pub use json::Json;
 pub(crate) use json::Tag;

@@ -29,14 +29,18 @@ fn header(ours: &[&str], list: &[String], sink: Sink<'_>) -> io::Result<()> {
 }
 
 fn report_rows(report: &Report, filter: &Filter, sink: Sink<'_>) -> io::Result<()> {
-    header(&["epc", "verdict", "reader", "zone", "last_seen", "missing_since", "identity"], report.columns(), sink)?;
+    // The column of doubts comes last, and only when there are any, so that no other column ever moves.
+    let has_doubts = !report.summary.doubts.is_empty();
+    let trailing: Vec<_> = report.columns().iter().cloned().chain(has_doubts.then(|| "doubt".into())).collect();
+    header(&["epc", "verdict", "reader", "zone", "last_seen", "missing_since", "identity"], &trailing, sink)?;
     for tag in report.tags(filter) {
         let time = |time: Option<Timestamp>| time.map(|time| time.to_string()).unwrap_or_default();
         let (epc, seen, since) = (epc_cell(tag.epc), time(tag.last_seen), time(tag.missing_since));
         let identity = gs1::identity(tag.epc).unwrap_or_default();
         let ours =
             [&epc, tag.verdict.name(), tag.reader.unwrap_or(""), tag.zone.unwrap_or(""), &seen, &since, &identity];
-        sink(&ours.into_iter().chain(tag.cells(report.columns().len())).collect::<Vec<_>>())?;
+        let doubt = has_doubts.then(|| tag.doubt.map_or("", |doubt| &doubt.text));
+        sink(&ours.into_iter().chain(tag.cells(report.columns().len())).chain(doubt).collect::<Vec<_>>())?;
     }
     Ok(())
 }
@@ -80,6 +84,7 @@ pub fn write_xlsx(report: &Report, filter: &Filter, out: impl Write) -> io::Resu
         .into_iter()
         .try_for_each(|verdict| fact(verdict.name(), summary.counts.of(verdict).to_string().into()))?;
     summary.gaps().try_for_each(|gap| fact("Not done", gap.into()))?;
+    summary.doubts_in_words().try_for_each(|doubt| fact("Doubt", doubt.into()))?;
     summary.warnings.iter().try_for_each(|warning| fact("Warning", warning.into()))?;
     summary.caveat.iter().try_for_each(|caveat| fact("Assumes", caveat.into()))?;
     xlsx.finish(out)

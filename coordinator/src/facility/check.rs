@@ -15,6 +15,7 @@ pub(super) enum Key {
     Z,
     ReadRange,
     InterferenceRange,
+    Reference,
     /// This entry of `interferes_with`.
     InterferesWith(usize),
 }
@@ -48,6 +49,7 @@ pub(super) fn readers(readers: &[Reader]) -> Result<HashMap<ReaderId, usize>, Fa
     if !readers.iter().any(|reader| reader.enabled) {
         return Err(Fault::new(None, "every reader is disabled", "Remove `enabled = false` from at least one."));
     }
+    references(readers)?;
     density(readers, &indices)?;
     Ok(indices)
 }
@@ -130,6 +132,18 @@ fn names(index: usize, readers: &[Reader], indices: &HashMap<ReaderId, usize>) -
             };
             let cause = format!("reader {} interferes with {}, but no reader has that ID", quote(id), quote(name));
             return Err(Fault::new(at, cause, remedy));
+        }
+    }
+    Ok(())
+}
+
+fn references(readers: &[Reader]) -> Result<(), Fault> {
+    let mut owners = HashMap::new();
+    for (index, reader) in readers.iter().enumerate() {
+        if let Some(owner) = reader.reference.as_ref().and_then(|epc| owners.insert(epc, &reader.id)) {
+            let cause =
+                format!("readers {} and {} have one reference tag", quote(owner.as_str()), quote(reader.id.as_str()));
+            return Err(Fault::new(Some((index, Key::Reference)), cause, "Fix a tag of its own close to each."));
         }
     }
     Ok(())

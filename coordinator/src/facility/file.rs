@@ -1,10 +1,12 @@
 //! The facility file: its keys, its defaults, and the line that each fault is on.
 
+use rollcall_common::Epc;
 use serde::Deserialize;
 use toml::Spanned;
 
 use super::check::{self, Key};
 use super::{DEFAULT_READ_RANGE, Facility, INTERFERENCE_FACTOR, MAX_READERS, Point, Reader, ReaderId};
+use crate::gs1::{self, Hints};
 use crate::input::{InputError, line_at, parse_toml, quote};
 
 type Metres = Option<Spanned<f64>>;
@@ -42,6 +44,7 @@ struct Entry {
     enabled: Option<bool>,
     #[serde(default)]
     interferes_with: Vec<Spanned<ReaderId>>,
+    reference: Option<Spanned<String>>,
 }
 
 pub(super) fn parse(file: &str, text: &str) -> Result<Facility, InputError> {
@@ -66,7 +69,15 @@ pub(super) fn parse(file: &str, text: &str) -> Result<Facility, InputError> {
         ));
     }
 
-    let readers = entries.iter().map(|entry| entry.reader(&defaults)).collect();
+    let mut readers = Vec::new();
+    for entry in &entries {
+        let reference = entry.reference().map_err(|cause| {
+            let cause =
+                format!("the `reference` of reader {} is not an EPC: {cause}", quote(entry.id.get_ref().as_str()));
+            error(Some(entry.offset(Key::Reference)), cause, "Give it in hex, as `rollcall probe` prints it.")
+        })?;
+        readers.push(Reader { reference, ..entry.reader(&defaults) });
+    }
     let facility = Facility::checked(name.as_deref().unwrap_or(file), readers)
         .map_err(|fault| error(fault.at.map(|(index, key)| entries[index].offset(key)), fault.cause, &fault.remedy))?;
     Ok(Facility { plain_tags, source: file.to_owned(), lines: id_lines(text, &entries), ..facility })
@@ -103,7 +114,17 @@ impl Entry {
             zone: self.zone.clone(),
             enabled: self.enabled.unwrap_or(true),
             interferes_with: self.interferes_with.iter().map(|id| id.get_ref().clone()).collect(),
+            reference: None,
         }
+    }
+
+    fn reference(&self) -> Result<Option<Epc>, String> {
+        let Some(text) = self.reference.as_ref().map(|text| text.get_ref().trim()) else { return Ok(None) };
+        if text.starts_with("urn:") {
+            return gs1::parse(text, Hints::default()).map(Some).map_err(|(cause, _)| cause);
+        }
+        let digits = text.trim_start_matches("0x").replace([' ', '-', ':'], "");
+        digits.parse::<Epc>().map(Some).map_err(|error| error.to_string())
     }
 
     /// Where the value of `key` is in the file, or else the reader's ID.
@@ -115,6 +136,7 @@ impl Entry {
             Key::Z => start(&self.z),
             Key::ReadRange => start(&self.read_range),
             Key::InterferenceRange => start(&self.interference_range).or(start(&self.read_range)),
+            Key::Reference => self.reference.as_ref().map(|epc| epc.span().start),
             Key::InterferesWith(entry) => self.interferes_with.get(entry).map(|id| id.span().start),
         };
         own.unwrap_or(self.id.span().start)

@@ -4,6 +4,7 @@ use std::borrow::Borrow;
 use std::fmt;
 use std::sync::Arc;
 
+use rollcall_common::Epc;
 use serde::{Deserialize, Serialize};
 
 /// A reader's name, unique in its facility. It is cheap to clone.
@@ -74,6 +75,8 @@ pub struct Reader {
     pub enabled: bool,
     /// Readers that it interferes with, whatever the distance.
     pub interferes_with: Vec<ReaderId>,
+    /// A tag that is fixed in its field. If it does not hear that, it is not trusted to hear any.
+    pub reference: Option<Epc>,
 }
 
 impl Reader {
@@ -87,6 +90,7 @@ impl Reader {
             zone: None,
             enabled: true,
             interferes_with: Vec::new(),
+            reference: None,
         }
     }
 }

@@ -8,6 +8,8 @@ mod uri;
 
 use rollcall_common::Epc;
 
+pub use crate::inventory::cell::read_epc;
+
 pub(crate) use keys::{from_gtin, has_check_digit, is_barcode};
 pub(crate) use uri::{is_notation, parse};
 
@@ -87,11 +89,6 @@ impl Identity {
     pub fn of(epc: &Epc) -> Option<Self> {
         binary::decode(epc)
     }
-}
-
-/// The EPC of one tag, written in hex, as a URI or as a Digital Link. The error gives the cause and the remedy.
-pub fn read_epc(text: &str, hints: Hints) -> Result<Epc, String> {
-    crate::inventory::epc_in(text.trim(), hints).map_err(|(cause, remedy)| format!("{cause}. {remedy}"))
 }
 
 /// An EPC's pure identity URI, if it has one.

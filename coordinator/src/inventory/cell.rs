@@ -142,3 +142,8 @@ pub(super) fn resembles_id(cell: &str) -> bool {
         || is_mostly_hex(text)
         || (is_code && !is_date)
 }
+
+/// The EPC of one tag, written in hex, as a URI or as a Digital Link. The error gives the cause and the remedy.
+pub fn read_epc(text: &str, hints: Hints) -> Result<Epc, String> {
+    epc(text.trim(), hints).map_err(|(cause, remedy)| format!("{cause}. {remedy}"))
+}

@@ -11,8 +11,8 @@ use super::remarks::{Remark, Remarks};
 use super::rows::Row;
 use super::sheet::Sheet;
 use super::{Inventory, List, MAX_COLUMNS, MAX_TAGS, ReadOptions, Reading, cell, misreads};
-use crate::export::unguard;
 use crate::gs1::{self, Hints, Problem};
+use crate::input::unguard;
 use crate::input::{InputError, quote};
 
 pub(super) fn gather(mut sheet: Sheet<'_>, layout: &Layout, options: &ReadOptions) -> Result<List, InputError> {

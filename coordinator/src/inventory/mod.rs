@@ -1,6 +1,6 @@
 //! The inventory, which is the list of tags that should be there, and the files that list tags.
 
-mod cell;
+pub(crate) mod cell;
 mod change;
 mod gather;
 mod layout;
@@ -14,7 +14,6 @@ mod sheet;
 mod tags;
 mod workbook;
 
-pub(crate) use self::cell::epc as epc_in;
 pub(crate) use self::change::Change;
 pub use self::change::{ImportOptions, Imported, Mode};
 pub use self::list::{List, ReadOptions, Reading, parse, read};

@@ -30,7 +30,7 @@ pub(super) fn start(reader: &mut Group<'_>) -> Step {
 fn query(reader: &mut Group<'_>, frame: Frame) -> Step {
     Step::alone("id-query", encode::query(reader.seed(), frame.slots, frame.spread), move |reader, mut reply| {
         let next = frame.next(&reply);
-        reader.own().read.append(&mut reply.epcs);
+        reader.own().queried.append(&mut reply.epcs);
         match next {
             Frame { quiet: QUIET_FRAMES.., .. } => Step::Done,
             Frame { fruitless: FRUITLESS_FRAMES.., .. } => Step::GiveUp(ENDLESS_COLLISIONS),

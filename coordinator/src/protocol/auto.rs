@@ -35,7 +35,7 @@ pub(super) fn start(group: &mut Group<'_>) -> Step {
 
 fn after_sifting(group: &mut Group<'_>, sifted: Sifted) -> Step {
     // The readers have shared every round so far, so what one has seen may guide them all.
-    let wary = group.batch.wary || group.notes.iter().any(|notes| notes.evidence.impostor);
+    let wary = group.batch.wary || group.notes.iter().any(|notes| notes.signs.impostor);
     group.notes.iter_mut().for_each(|notes| notes.wary = wary);
     if let Sifted::Few(tags) = sifted {
         return group.split(|seat, reader| sweep::read_all(reader, tags[seat]));
@@ -49,7 +49,7 @@ fn after_sifting(group: &mut Group<'_>, sifted: Sifted) -> Step {
 fn place(table: Arc<Table>) -> Step {
     Step::alone("place", table.command.clone(), move |reader, reply| {
         let (heard, stray) = table.heard(&reply.strings);
-        reader.own().evidence.impostor |= stray;
+        reader.own().signs.impostor |= stray;
         reader.own().wary |= stray;
         if heard.is_empty() || heard.len() > MOST_CHECKED {
             return sweep::after(reader, Some(table));

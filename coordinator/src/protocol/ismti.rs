@@ -42,7 +42,7 @@ fn best_load(q: f64) -> f64 {
 /// The present tag response stage.
 fn respond(group: &mut Group<'_>, search: Search) -> Step {
     if search.unsettled.is_empty() {
-        group.own().evidence.impostor |= heard_unexplained(group, &search);
+        group.own().signs.impostor |= heard_unexplained(group, &search);
         return Step::Done;
     }
     let count = search.unsettled.len() as f64;

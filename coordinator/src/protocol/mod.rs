@@ -27,9 +27,9 @@ use std::str::FromStr;
 use rollcall_common::{BitVec, MAX_WIDTH};
 use serde::{Deserialize, Serialize};
 
-pub(crate) use step::{Batch, Candidates, Evidence, Group, Hearing, Notes, Step};
+pub(crate) use step::{Batch, Candidates, Group, Hearing, Notes, Signs, Step};
 pub(crate) use tracking::Tracking;
-pub(crate) use turns::{Action, Ran, Read, Remarks, Taken, Turns};
+pub(crate) use turns::{Action, Effort, Ran, Read, Remarks, Taken, Turns};
 
 /// A way to learn which tags are there.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]

@@ -40,7 +40,7 @@ pub(super) fn draw_up(group: &mut Group<'_>, frames: &[Frame]) -> Vec<Vec<u32>> 
     group.notes.par_iter_mut().zip(&lists).enumerate().for_each(|(seat, (notes, list))| {
         let listed: Vec<_> = list.iter().map(|&candidate| digests[candidate as usize]).collect();
         notes.sifted = true;
-        notes.evidence.impostor |= frames.iter().any(|frame| {
+        notes.signs.impostor |= frames.iter().any(|frame| {
             let mut explained = BitVec::zeros(frame.bits as usize);
             listed.iter().for_each(|&digest| explained.set(frame.place(digest)));
             explained != frame.heard[seat]

@@ -15,8 +15,8 @@ fn place(group: &mut Group<'_>, sifted: Sifted) -> Step {
         let Some(table) = table else { return Step::Done };
         Step::alone("place", table.command.clone(), move |reader, reply| {
             let (heard, stray) = table.heard(&reply.strings);
-            reader.own().evidence.impostor |= stray;
-            reader.own().evidence.loss |= !captured_strings(&reply.strings, table.width).is_empty();
+            reader.own().signs.impostor |= stray;
+            reader.own().signs.loss |= !captured_strings(&reply.strings, table.width).is_empty();
             reader.own().found.extend(heard.into_iter().map(|(_, candidate)| candidate));
             Step::Done
         })
@@ -38,7 +38,7 @@ pub(super) fn with_tables(
             let all: Vec<_> = (0..group.batch.candidates.digests.len() as u32).collect();
             let shared = table(group, &all);
             group.split(|seat, reader| {
-                reader.own().evidence.impostor |= has_tags[seat] && shared.is_none();
+                reader.own().signs.impostor |= has_tags[seat] && shared.is_none();
                 step(reader, shared.clone().filter(|_| has_tags[seat]))
             })
         }

@@ -145,7 +145,7 @@ impl Sift {
             // A captured string would sift out every other tag in it, so it counts as full.
             for string in captured_strings(&heard, strings.width) {
                 (string * width..(string + 1) * width).for_each(|place| heard.set(place));
-                notes.evidence.impostor = true;
+                notes.signs.impostor = true;
             }
             field.frames += 1.0;
             field.tags += (tags - field.tags) / field.frames;

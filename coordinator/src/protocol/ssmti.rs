@@ -80,7 +80,7 @@ fn verify(group: &mut Group<'_>, numbered: Vec<u32>) -> Step {
         }
         // The last string may have only one number in it.
         let captured = |reply: &Hearing| captured_strings(&reply.strings, strings.width).first().copied();
-        group.own().evidence.loss |= replies.iter().filter_map(captured).any(|string| string + 1 < strings.count);
+        group.own().signs.loss |= replies.iter().filter_map(captured).any(|string| string + 1 < strings.count);
         Step::Done
     })
 }

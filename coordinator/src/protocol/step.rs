@@ -43,7 +43,7 @@ pub(crate) struct Hearing {
 
 /// Proof that the channel is not the clean one that the paper assumes.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-pub(crate) struct Evidence {
+pub(crate) struct Signs {
     /// Some tag answered that was not a candidate at that reader.
     pub impostor: bool,
     /// Some reply was not heard.
@@ -55,9 +55,11 @@ pub(crate) struct Evidence {
 pub(crate) struct Notes {
     /// The candidates whose own bit it heard. They are silent now.
     pub found: Vec<u32>,
-    /// The IDs that it read. These tags are silent too.
+    /// The IDs that it read by calls that only programmable tags obey. These tags are silent too.
     pub read: Vec<Epc>,
-    pub evidence: Evidence,
+    /// Those that it read by queries, which plain tags obey as well.
+    pub queried: Vec<Epc>,
+    pub signs: Signs,
     /// Whether it ruled candidates out by sifting, which a lost reply does wrongly.
     pub sifted: bool,
     /// Whether `auto` took `found` on trust, with fingerprints too short to be sure by, or none.
@@ -149,7 +151,7 @@ impl Group<'_> {
         let notes = &mut self.notes[usize::from(seat)];
         notes.found.push(candidate);
         // Readers of one batch share no tags, so one of two replies came from a tag that is no candidate.
-        notes.evidence.impostor |= merged.twice.get(place);
+        notes.signs.impostor |= merged.twice.get(place);
         true
     }
 }

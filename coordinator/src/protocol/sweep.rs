@@ -107,14 +107,14 @@ impl Sweep {
 
     fn finish(self, reader: &mut Group<'_>) -> Step {
         let (batch, notes) = (reader.batch, &mut reader.notes[0]);
-        notes.evidence.loss |= self.lossy;
+        notes.signs.loss |= self.lossy;
         if self.leftovers && !notes.read.is_empty() {
             let mut strangers: BTreeSet<_> =
                 notes.read.iter().map(|epc| Digest::new(batch.key, epc.as_bytes())).collect();
             for &(_, candidate) in self.table.iter().flat_map(|table| &table.placed) {
-                notes.evidence.loss |= strangers.remove(&batch.candidates.digests[candidate as usize]);
+                notes.signs.loss |= strangers.remove(&batch.candidates.digests[candidate as usize]);
             }
-            notes.evidence.impostor |= !strangers.is_empty();
+            notes.signs.impostor |= !strangers.is_empty();
         }
         Step::Done
     }

@@ -1,5 +1,6 @@
 //! The one interface between an audit and a kind of radio.
 
+use std::collections::BTreeMap;
 use std::time::Duration;
 
 use rollcall_common::{Cost, Epc};
@@ -75,6 +76,10 @@ pub(crate) struct Read {
     pub strength: i16,
     /// It was slow to answer, so it may lie at the rim of the field, however loud the answer was.
     pub slow: bool,
+    /// The port, or 0 if the reader does not say.
+    pub antenna: u16,
+    /// The spans of quiet air before it answered.
+    pub wait: u16,
 }
 
 /// What kinds of radio add to an audit's result.
@@ -84,4 +89,17 @@ pub(crate) struct Remarks {
     /// Each reads on from "the verdicts assume".
     pub caveats: Vec<String>,
     pub llrp: Option<Llrp>,
+    /// By reader, for those that may miss a tag that is there.
+    pub efforts: BTreeMap<usize, Effort>,
+}
+
+/// How well a reader listened.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Effort {
+    /// The chances that it gave a weak tag.
+    pub spans: f64,
+    /// Whether it failed for want of time.
+    pub out_of_time: bool,
+    /// For each port that it read from, whether that heard any tag. It is empty if the reader does not say.
+    pub antennas: BTreeMap<u16, bool>,
 }

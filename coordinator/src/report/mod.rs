@@ -1,27 +1,30 @@
 //! An audit's result as people and scripts read it: readers by name, and tags with their columns and their past.
 
 mod difference;
+mod judged;
 mod search;
 mod summary;
 mod tags;
-mod verdict;
 
+use std::collections::HashSet;
 use std::sync::Arc;
 
 use rollcall_common::Epc;
 
-use crate::audit::{Finding, Outcome};
+pub use crate::audit::costs::{Air, AirUse, BatchSummary};
 use crate::facility::Facility;
 use crate::inventory::Inventory;
+pub use crate::protocol::gen2::Llrp;
 use crate::time::Timestamp;
+pub use crate::verdict::{Counts, Doubt, Doubted, Reason, Verdict};
 pub use difference::{Difference, Side};
+pub(crate) use judged::Rulings;
 pub use search::Filter;
-pub(crate) use search::Order;
-pub use summary::{Air, AirUse, Audit, BatchSummary, Counts, FailedReader, Llrp, Run, State, Summary};
+pub(crate) use search::{Order, name_column};
+pub use summary::{Audit, FailedReader, Run, State, Summary};
 pub(crate) use tags::{Entry, TagState};
 use tags::{Readers, Tags};
 pub use tags::{TagChange, TagHistory, TagLine};
-pub use verdict::Verdict;
 
 /// An audit's result. One that was fetched may hold only the tags that were asked for.
 #[derive(Debug, Clone)]
@@ -33,45 +36,11 @@ pub struct Report {
     listed: Tags,
     unlisted: Tags,
     readers: Readers,
+    /// The doubts of the tags that have been pushed, which many share.
+    doubts: HashSet<Arc<Doubt>>,
 }
 
 impl Report {
-    /// The report of an audit of `inventory`.
-    pub fn new(outcome: &Outcome, facility: &Facility, inventory: Arc<Inventory>) -> Self {
-        Self::following(None, None, outcome, facility, inventory)
-    }
-
-    /// The report of an audit, in which a tag that was not heard keeps what `previous` knew of it.
-    pub(crate) fn following(
-        previous: Option<&Report>,
-        run: Option<Run>,
-        outcome: &Outcome,
-        facility: &Facility,
-        inventory: Arc<Inventory>,
-    ) -> Self {
-        let now = run.as_ref().and_then(|run| run.ended);
-        let heard = |verdict, reader| TagState { verdict, reader: Some(reader), last_seen: now, missing_since: None };
-        let unheard = |tag: usize, verdict: Verdict| {
-            let before = previous.and_then(|previous| previous.state_of(&inventory, tag));
-            let since = before.and_then(|it| it.missing_since).or(now.filter(|_| verdict == Verdict::Missing));
-            let (reader, last_seen) = before.map_or((None, None), |it| (it.reader, it.last_seen));
-            TagState { verdict, reader, last_seen, missing_since: since }
-        };
-        let states = (outcome.findings.iter().enumerate())
-            .map(|(tag, finding)| match *finding {
-                Finding::Present { reader } => heard(Verdict::Present, reader.into()),
-                Finding::Missing => unheard(tag, Verdict::Missing),
-                Finding::Unverified => unheard(tag, Verdict::Unverified),
-            })
-            .collect();
-        let unlisted = Tags {
-            inventory: Arc::new(Inventory::from_epcs(outcome.unexpected.iter().map(|(epc, _)| epc.clone()))),
-            states: outcome.unexpected.iter().map(|&(_, reader)| heard(Verdict::Unexpected, reader as u32)).collect(),
-        };
-        let readers = previous.map_or_else(|| Readers::of(facility), |previous| previous.readers.clone());
-        Self { run, summary: outcome.summary(facility), listed: Tags { inventory, states }, unlisted, readers }
-    }
-
     /// A report with no tags yet. Given a facility, its readers keep their indices and their zones.
     pub(crate) fn empty(audit: Audit, columns: Vec<String>, facility: Option<&Facility>) -> Self {
         Self {
@@ -80,34 +49,48 @@ impl Report {
             listed: Tags { inventory: Arc::new(Inventory::with_columns(columns)), states: Vec::new() },
             unlisted: Tags::default(),
             readers: facility.map(Readers::of).unwrap_or_default(),
+            doubts: HashSet::new(),
         }
     }
 
     pub(crate) fn push(&mut self, entry: Entry<'_>) {
-        let reader = entry.reader.map(|name| self.readers.index(name, entry.zone));
-        let Entry { verdict, last_seen, missing_since, .. } = entry;
-        let tags = if verdict == Verdict::Unexpected { &mut self.unlisted } else { &mut self.listed };
+        let state = self.state_in(&entry);
+        let tags = if state.verdict == Verdict::Unexpected { &mut self.unlisted } else { &mut self.listed };
         if Arc::make_mut(&mut tags.inventory).push_row(entry.epc, entry.values.iter().map(String::as_str)) {
-            tags.states.push(TagState { verdict, reader, last_seen, missing_since });
+            tags.states.push(state);
+        }
+    }
+
+    fn state_in(&mut self, entry: &Entry<'_>) -> TagState {
+        let reader = entry.reader.map(|name| self.readers.index(name, entry.zone));
+        let doubt = entry.doubt.as_ref().filter(|_| entry.verdict == Verdict::Unverified).map(|doubt| {
+            let shared = self.doubts.get(doubt).cloned().unwrap_or_else(|| Arc::new(doubt.clone()));
+            self.doubts.insert(shared.clone());
+            shared
+        });
+        TagState {
+            verdict: entry.verdict,
+            reader,
+            last_seen: entry.last_seen,
+            missing_since: entry.missing_since,
+            doubt,
         }
     }
 
     /// What an earlier audit of the same list would have said, had no listed tag changed since and none been unlisted.
     pub(crate) fn carried_back_to(&self, Audit { run, summary }: Audit) -> Self {
         let mut listed = self.listed.clone();
-        listed
-            .states
-            .iter_mut()
-            .filter(|state| state.verdict == Verdict::Present)
-            .for_each(|state| state.last_seen = run.ended);
-        Self { run: Some(run), summary, listed, unlisted: Tags::default(), readers: self.readers.clone() }
+        for state in listed.states.iter_mut().filter(|state| state.verdict == Verdict::Present) {
+            state.last_seen = run.ended;
+        }
+        let readers = self.readers.clone();
+        Self { run: Some(run), summary, listed, unlisted: Tags::default(), readers, doubts: HashSet::new() }
     }
 
     /// Replaces what is said of a listed tag.
-    pub(crate) fn correct(&mut self, Entry { epc, verdict, reader, zone, last_seen, missing_since, .. }: Entry<'_>) {
-        if let Some(tag) = self.listed.inventory.position(&epc) {
-            let reader = reader.map(|name| self.readers.index(name, zone));
-            self.listed.states[tag] = TagState { verdict, reader, last_seen, missing_since };
+    pub(crate) fn correct(&mut self, entry: Entry<'_>) {
+        if let Some(tag) = self.listed.inventory.position(&entry.epc) {
+            self.listed.states[tag] = self.state_in(&entry);
         }
     }
 
@@ -131,32 +114,35 @@ impl Report {
     pub fn with_verdict(&self, verdict: Verdict) -> impl Iterator<Item = TagLine<'_>> {
         let tags = if verdict == Verdict::Unexpected { &self.unlisted } else { &self.listed };
         let matching = tags.states.iter().enumerate().filter(move |(_, state)| state.verdict == verdict);
-        matching.map(|(index, _)| tags.line(index, &self.readers))
+        matching.map(|(index, _)| tags.line(index, self))
     }
 
     /// One tag.
     pub fn find(&self, epc: &Epc) -> Option<TagLine<'_>> {
         let mut both = [&self.listed, &self.unlisted].into_iter();
-        both.find_map(|tags| Some(tags.line(tags.inventory.position(epc)?, &self.readers)))
+        both.find_map(|tags| Some(tags.line(tags.inventory.position(epc)?, self)))
     }
 
     /// What this report says of the tag at `index` in `inventory`, which is mostly the very list that it audited.
-    pub(crate) fn state_of(&self, inventory: &Arc<Inventory>, index: usize) -> Option<TagState> {
+    fn state_of(&self, inventory: &Arc<Inventory>, index: usize) -> Option<&TagState> {
         if Arc::ptr_eq(inventory, &self.listed.inventory) {
-            return self.listed.states.get(index).copied();
+            return self.listed.states.get(index);
         }
         let epc = &inventory.epcs()[index];
-        [&self.listed, &self.unlisted].into_iter().find_map(|tags| Some(tags.states[tags.inventory.position(epc)?]))
+        [&self.listed, &self.unlisted].into_iter().find_map(|tags| tags.states.get(tags.inventory.position(epc)?))
     }
 
-    /// The tags whose verdict or reader differs from that in `previous`, which this report follows.
+    /// The tags whose verdict, reader or reason for being unverified differs from that in `previous`, which this report follows.
     pub(crate) fn changed_since<'a>(&'a self, previous: Option<&'a Report>) -> impl Iterator<Item = TagLine<'a>> {
         [&self.listed, &self.unlisted].into_iter().flat_map(move |tags| {
             let changed = tags.states.iter().enumerate().filter(move |&(index, now)| {
-                let before = previous.and_then(|previous| previous.state_of(&tags.inventory, index));
-                before.is_none_or(|before| (before.verdict, before.reader) != (now.verdict, now.reader))
+                let Some(previous) = previous else { return true };
+                previous.state_of(&tags.inventory, index).is_none_or(|before| {
+                    let same_reader = previous.readers.name(before.reader) == self.readers.name(now.reader);
+                    before.verdict != now.verdict || !same_reader || before.doubt != now.doubt
+                })
             });
-            changed.map(|(index, _)| tags.line(index, &self.readers))
+            changed.map(|(index, _)| tags.line(index, self))
         })
     }
 

@@ -5,7 +5,7 @@ use std::cmp::Reverse;
 use rayon::prelude::*;
 
 use super::{Report, TagLine, Verdict, ms};
-use crate::{gs1, view};
+use crate::gs1;
 
 /// More words than this in a search are left out.
 const MOST_WORDS: usize = 8;
@@ -76,6 +76,12 @@ fn has_digits(epc: &[u8], wanted: &[u8]) -> bool {
         .any(|start| wanted.iter().enumerate().rev().all(|(at, &it)| digit(start + at) == it))
 }
 
+/// The column that says what an item is: the one so named, or else the first.
+pub(crate) fn name_column(columns: &[String]) -> usize {
+    let named = |wanted: &&str| columns.iter().position(|column| column.to_lowercase() == *wanted);
+    ["name", "item", "title", "description", "product"].iter().find_map(named).unwrap_or(0)
+}
+
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Order {
     Verdict,
@@ -98,13 +104,9 @@ impl Order {
 impl Report {
     /// How many tags pass a filter, and up to `count` of them after the first `skip`.
     pub(crate) fn page(&self, filter: &Filter, order: Order, skip: usize, count: usize) -> (usize, Vec<TagLine<'_>>) {
-        let (listed, name) = (self.listed.states.len(), view::name_column(self.columns()));
+        let (listed, name) = (self.listed.states.len(), name_column(self.columns()));
         let line = |at: usize| {
-            if at < listed {
-                self.listed.line(at, &self.readers)
-            } else {
-                self.unlisted.line(at - listed, &self.readers)
-            }
+            if at < listed { self.listed.line(at, self) } else { self.unlisted.line(at - listed, self) }
         };
         let keyed = |at: usize| {
             let tag = Some(line(at)).filter(|tag| filter.passes(tag))?;

@@ -2,80 +2,11 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::{Air, AirUse, BatchSummary, Llrp};
 use crate::audit::Progress;
 use crate::facility::ReaderId;
-pub use crate::protocol::gen2::Llrp;
 use crate::time::Timestamp;
-
-/// How many tags have each verdict.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[allow(missing_docs, reason = "named after the verdicts")]
-pub struct Counts {
-    pub listed: u64,
-    pub present: u64,
-    pub missing: u64,
-    pub unverified: u64,
-    pub unexpected: u64,
-}
-
-impl Counts {
-    /// The tags with one verdict.
-    pub fn of(&self, verdict: super::Verdict) -> u64 {
-        use super::Verdict::*;
-        match verdict {
-            Present => self.present,
-            Missing => self.missing,
-            Unverified => self.unverified,
-            Unexpected => self.unexpected,
-        }
-    }
-}
-
-/// What an audit put on the air, by the air model.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Air {
-    /// The sum of the batches, each as long as its slowest reader.
-    pub ms: f64,
-    /// The same without command headers.
-    pub payload_ms: f64,
-    /// The bits that all readers sent.
-    pub reader_bits: u64,
-    /// The bits for which all readers listened.
-    pub tag_bits: u64,
-    /// The reply slots of all readers.
-    pub slots: u64,
-    /// The rounds of all readers.
-    pub rounds: u64,
-}
-
-/// The air time of one kind of round, at each batch's slowest reader.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct AirUse {
-    /// The kind, as in a trace.
-    pub kind: String,
-    /// Its part of [`Air::ms`].
-    pub ms: f64,
-}
-
-/// One batch of an audit.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct BatchSummary {
-    /// The pass, from 0.
-    pub pass: u32,
-    /// The readers that transmitted.
-    pub readers: Vec<ReaderId>,
-    /// The tags still looked for when it began.
-    pub candidates: u64,
-    /// How many of them it heard.
-    pub found: u64,
-    /// The air time of its slowest reader.
-    pub air_ms: f64,
-    /// The measured time of its slowest LLRP reader, or 0.
-    pub measured_ms: f64,
-}
+use crate::verdict::{Counts, Doubt, Doubted, Verdict};
 
 /// Why a reader did not finish.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
@@ -108,6 +39,8 @@ pub struct Summary {
     pub warnings: Vec<String>,
     /// What the verdicts take on trust, if anything.
     pub caveat: Option<String>,
+    /// Why tags are unverified, for each kind of doubt, and why the missing ones may be there after all.
+    pub doubts: Vec<Doubted>,
     /// How many tags have each verdict.
     pub counts: Counts,
     /// What it put on the air.
@@ -129,6 +62,19 @@ impl Summary {
         let disabled = self.disabled_readers.iter().filter(|_| !self.complete);
         failed.chain(disabled.map(|reader| format!("reader {reader} is disabled")))
     }
+
+    /// Each of its doubts in plain words, such as "99 unverified: dock was out".
+    pub fn doubts_in_words(&self) -> impl Iterator<Item = String> {
+        self.doubts.iter().map(|Doubted { verdict, tags, doubt }| match verdict {
+            Verdict::Missing => format!("{tags} missing may have moved: {doubt}"),
+            _ => format!("{tags} {verdict}: {doubt}"),
+        })
+    }
+
+    pub(crate) fn doubt_on_missing(&self) -> Option<&Doubt> {
+        self.doubts.iter().find(|doubted| doubted.verdict == Verdict::Missing).map(|doubted| &doubted.doubt)
+    }
+
     /// How the tags were looked for. The protocol plays no part if every reader was an LLRP reader.
     pub fn method(&self) -> &str {
         if self.llrp.is_some() && self.air.rounds == 0 { "LLRP" } else { &self.protocol }

@@ -6,18 +6,20 @@ use std::sync::Arc;
 use rollcall_common::Epc;
 use serde::Serialize;
 
-use super::Verdict;
+use super::{Doubt, Reason, Report, Verdict};
 use crate::facility::{Facility, ReaderId};
 use crate::inventory::Inventory;
 use crate::time::Timestamp;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq, Eq)]
 pub(crate) struct TagState {
     pub verdict: Verdict,
     /// An index in the report's readers, which begin with the facility's.
     pub reader: Option<u32>,
     pub last_seen: Option<Timestamp>,
     pub missing_since: Option<Timestamp>,
+    /// Why it is unverified. The missing tags share one doubt, which is in the summary.
+    pub doubt: Option<Arc<Doubt>>,
 }
 
 /// A tag on its way into a report.
@@ -28,6 +30,7 @@ pub(crate) struct Entry<'a> {
     pub zone: Option<&'a str>,
     pub last_seen: Option<Timestamp>,
     pub missing_since: Option<Timestamp>,
+    pub doubt: Option<Doubt>,
     pub values: &'a [String],
 }
 
@@ -38,9 +41,10 @@ pub(super) struct Tags {
 }
 
 impl Tags {
-    pub fn line<'a>(&'a self, index: usize, readers: &'a Readers) -> TagLine<'a> {
-        let TagState { verdict, reader, last_seen, missing_since } = self.states[index];
-        let reader = reader.and_then(|reader| readers.named.get(reader as usize));
+    pub fn line<'a>(&'a self, index: usize, report: &'a Report) -> TagLine<'a> {
+        let TagState { verdict, reader, last_seen, missing_since, ref doubt } = self.states[index];
+        let reader = reader.and_then(|reader| report.readers.named.get(reader as usize));
+        let doubt = if verdict == Verdict::Missing { report.summary.doubt_on_missing() } else { doubt.as_deref() };
         TagLine {
             epc: &self.inventory.epcs()[index],
             verdict,
@@ -48,6 +52,7 @@ impl Tags {
             zone: reader.and_then(|(_, zone)| zone.as_deref()),
             last_seen,
             missing_since,
+            doubt,
             inventory: &self.inventory,
             index,
         }
@@ -68,6 +73,14 @@ impl Readers {
             readers.index(reader.id.as_str(), reader.zone.as_deref());
         }
         readers
+    }
+
+    pub fn name(&self, index: Option<u32>) -> Option<&ReaderId> {
+        Some(&self.named.get(index? as usize)?.0)
+    }
+
+    pub fn ids(&self) -> Vec<ReaderId> {
+        self.named.iter().map(|(id, _)| id.clone()).collect()
     }
 
     pub fn is_ascii(&self) -> bool {
@@ -99,6 +112,8 @@ pub struct TagLine<'a> {
     pub last_seen: Option<Timestamp>,
     /// When it was first found missing since then.
     pub missing_since: Option<Timestamp>,
+    /// Why it is unverified, or why it may be there though it is missing.
+    pub doubt: Option<&'a Doubt>,
     inventory: &'a Inventory,
     index: usize,
 }
@@ -132,6 +147,9 @@ pub struct TagChange {
     pub verdict: Verdict,
     /// The reader that heard the tag, then or last.
     pub reader: Option<String>,
+    /// Why it was unverified.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub reason: Option<Reason>,
 }
 
 /// What the service knows of one tag.
@@ -154,6 +172,8 @@ pub struct TagHistory {
     pub last_seen: Option<Timestamp>,
     /// When it was first found missing since then.
     pub missing_since: Option<Timestamp>,
+    /// The doubt on its verdict.
+    pub doubt: Option<Doubt>,
     /// Each change of verdict or reader, newest first.
     pub changes: Vec<TagChange>,
 }

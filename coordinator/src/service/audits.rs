@@ -8,17 +8,17 @@ use tokio::sync::{OwnedMutexGuard, oneshot, watch};
 use tokio_util::sync::CancellationToken;
 use tracing::{error, info};
 
-use super::{Changes, Known, Service, ServiceError};
-use crate::audit::{self, Outcome, Progress, Request};
+use super::judging::Basis;
+use super::{Service, ServiceError};
+use crate::audit::{self, Evidence, Progress};
 use crate::protocol::Protocol;
-use crate::report::{Audit, Report, Run, State, Summary, Verdict};
+use crate::report::{Audit, Run, State, Summary};
 use crate::store::{StoreError, Writer};
 use crate::{lock, offload};
 
 /// The audit that is running.
 #[derive(Clone)]
 pub(crate) struct Running {
-    list_version: i64,
     audit: Audit,
     progress: watch::Receiver<Progress>,
     cancel: CancellationToken,
@@ -81,9 +81,9 @@ impl Service {
         let (service, protocol) = (self.clone(), protocol.unwrap_or(self.options.protocol));
         self.tasks.spawn(async move {
             match service.write(move |service, writer| service.begin(writer, protocol, thorough)).await {
-                Ok((running, request)) => {
+                Ok((running, basis)) => {
                     let _ = started.send(Ok(running.now()));
-                    service.run(running, request, turn).await;
+                    service.run(running, basis, turn).await;
                 }
                 Err(error) => drop(started.send(Err(error.into()))),
             }
@@ -100,57 +100,39 @@ impl Service {
         self.audit(running.id()).await
     }
 
-    fn begin(&self, writer: &mut Writer, protocol: Protocol, thorough: bool) -> Result<(Running, Request), StoreError> {
+    fn begin(&self, writer: &mut Writer, protocol: Protocol, thorough: bool) -> Result<(Running, Basis), StoreError> {
         self.save_unsaved(writer)?;
         let (known, started) = (self.known(), self.options.clock.now());
         let (facility, name) = (self.hub.facility().name().into(), protocol.name().into());
         let summary = Summary { facility, protocol: name, ..Summary::default() };
         let id = writer.begin_audit(known.list_version, started, &summary)?;
 
-        let mut request = self.request(&known);
-        request.protocol = protocol;
-        request.tuning.thorough |= thorough;
+        let mut basis = self.basis(writer, &known, id)?;
+        basis.request.protocol = protocol;
+        basis.request.tuning.thorough |= thorough;
         let run = Run { id, state: State::Running, started, ended: None, error: None, progress: None };
         let running = Running {
-            list_version: known.list_version,
             audit: Audit { run, summary },
-            progress: request.progress.subscribe(),
+            progress: basis.request.progress.subscribe(),
             cancel: self.stop.child_token(),
             over: CancellationToken::new(),
         };
         *lock(&self.audits.running) = Some(running.clone());
         info!(audit = id, protocol = protocol.name(), listed = known.list.len(), "audit started");
-        Ok((running, request))
+        Ok((running, basis))
     }
 
-    fn request(&self, known: &Known) -> Request {
-        let mut request = Request::new(known.list.clone());
-        // A new seed each time, so that what one audit misses by chance the next does not.
-        (request.tuning, request.timing, request.seed) = (self.options.tuning, self.options.timing, fastrand::u64(..));
-        request.promise = self.options.promise;
-        if let Some(latest) = &known.latest {
-            let last_reader = |tag| u16::try_from(latest.state_of(&known.list, tag)?.reader?).ok();
-            request.last_readers = (0..known.list.len()).map(last_reader).collect();
-            let unheard =
-                |tag| latest.state_of(&known.list, tag).is_some_and(|state| state.verdict == Verdict::Missing);
-            request.unheard_before = (0..known.list.len()).map(unheard).collect();
-            request.strangers = latest.with_verdict(Verdict::Unexpected).map(|tag| tag.epc.clone()).collect();
-        }
-        request
-    }
-
-    async fn run(self: Arc<Self>, running: Running, request: Request, turn: OwnedMutexGuard<()>) {
-        let list = (request.inventory.clone(), running.list_version);
-        let outcome = running.cancel.run_until_cancelled(audit::run(&self.hub, request)).await;
+    async fn run(self: Arc<Self>, running: Running, basis: Basis, turn: OwnedMutexGuard<()>) {
+        let evidence = running.cancel.run_until_cancelled(audit::gather(&self.hub, &basis.request)).await;
         let Audit { mut run, summary } = running.audit;
         run.ended = Some(self.options.clock.now());
-        run.state = match outcome {
+        run.state = match evidence {
             Some(_) => State::Finished,
             None if self.stop.is_cancelled() => State::Interrupted,
             None => State::Cancelled,
         };
         let end = move |service: &Self, writer: &mut Writer| {
-            match outcome.map(|outcome| service.finish(writer, &run, outcome, list)) {
+            match evidence.map(|evidence| service.finish(writer, &run, basis, evidence)) {
                 Some(Ok(summary)) => return Audit { run, summary },
                 Some(Err(error)) => (run.state, run.error) = (State::Failed, Some(error.to_string())),
                 None => {}
@@ -171,26 +153,8 @@ impl Service {
         running.over.cancel();
     }
 
-    fn finish(
-        &self,
-        writer: &mut Writer,
-        run: &Run,
-        mut outcome: Outcome,
-        (list, list_version): (Arc<crate::inventory::Inventory>, i64),
-    ) -> Result<Summary, StoreError> {
-        if list.is_empty() {
-            outcome.warnings.push("the list was empty when this audit ran; import one, and audit again".into());
-        }
-        let previous = self.known().latest;
-        let report = Report::following(previous.as_deref(), Some(run.clone()), &outcome, self.hub.facility(), list);
-        let update = self.events_of(&report, previous.as_deref());
-        writer.finish_audit(run, &report, previous.as_deref(), &update)?;
-        let summary = report.summary.clone();
-        let changes = Changes::between(previous.as_deref(), &report);
-        let mut known = lock(&self.known);
-        (known.latest, known.audited_version, known.changes) = (Some(Arc::new(report)), list_version, changes);
-        drop(known);
-        self.outbox.stored(update);
+    fn finish(&self, writer: &mut Writer, run: &Run, basis: Basis, evidence: Evidence) -> Result<Summary, StoreError> {
+        let summary = self.record_verdicts(writer, run, basis, evidence)?;
         // Any lease from before this coordinator started has been waited out by now.
         let upkeep = writer.set_longest_lease(self.options.patience.lease);
         let upkeep = upkeep.and_then(|()| writer.forget_events_older_than(self.options.events.retention));

@@ -2,9 +2,10 @@
 
 mod audits;
 mod error;
+mod judging;
+mod lifecycle;
 mod outbox;
 mod queries;
-mod server;
 
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
@@ -20,13 +21,14 @@ use crate::hub::{Hub, Patience};
 use crate::inventory::{Change, ImportOptions, Imported, Inventory, MAX_COLUMNS, MAX_TAGS, Mode};
 use crate::protocol::{Protocol, Tuning};
 use crate::report::{Audit, Difference, Report};
+pub use crate::server::Server;
 use crate::store::{Location, StoreError, Writer};
 use crate::time::Clock;
+use crate::verdict::Memory;
 use crate::{events, lock, offload};
 pub(crate) use audits::Audits;
 pub(crate) use error::ServiceError;
 use outbox::Outbox;
-pub use server::Server;
 
 /// How a service runs.
 #[derive(Debug, Clone)]
@@ -54,6 +56,9 @@ pub struct Options {
     pub web_hosts: Vec<String>,
     #[doc(hidden)]
     pub clock: Clock,
+    /// For tests: makes each audit's seed follow from its ID.
+    #[doc(hidden)]
+    pub seed: Option<u64>,
 }
 
 impl Options {
@@ -71,6 +76,7 @@ impl Options {
             events: events::Options::default(),
             web_hosts: Vec::new(),
             clock: Clock::default(),
+            seed: None,
         }
     }
 }
@@ -86,6 +92,8 @@ pub(crate) struct Known {
     /// The version of the list that it audited.
     pub audited_version: i64,
     pub changes: Option<Arc<Changes>>,
+    /// As that audit left it.
+    pub memory: Arc<Memory>,
 }
 
 /// How the latest audit that finished differs from the one before.
@@ -118,7 +126,7 @@ pub(crate) struct Service {
 
 impl Service {
     /// Opens the store and reads what it knows, which takes a few seconds for a million tags.
-    fn open(facility: Facility, mut options: Options) -> Result<Self, StoreError> {
+    pub fn open(facility: Facility, mut options: Options) -> Result<Self, StoreError> {
         let (mut writer, store) = Writer::open(&options.data)?;
         if writer.mark_interrupted()? > 0 {
             warn!("an audit was running when the coordinator last stopped; it is marked as interrupted");
@@ -137,13 +145,18 @@ impl Service {
             };
             found.map(read).transpose()
         };
-        let mut known = Known { list: Arc::default(), list_version, latest: None, audited_version: 0, changes: None };
+        let memory = Arc::new(Memory::empty(hub.facility()));
+        let mut known =
+            Known { list: Arc::default(), list_version, latest: None, audited_version: 0, changes: None, memory };
         if let Some((id, version, report)) = finished_before(u64::MAX)? {
             known.changes = Changes::between(finished_before(id)?.as_ref().map(|it| &it.2), &report);
-            (known.list, known.audited_version, known.latest) =
-                (report.inventory().clone(), version, Some(Arc::new(report)));
+            known.memory = Arc::new(snapshot.memory(report.memory())?);
+            known.list = report.inventory().clone();
+            known.audited_version = version;
+            known.latest = Some(Arc::new(report));
         }
-        if known.audited_version != list_version {
+        // A report leaves out any reference tag that is on the list.
+        if known.audited_version != list_version || known.list.len() != snapshot.list_len()? {
             known.list = Arc::new(snapshot.list()?);
         }
         Ok(Self {

@@ -9,9 +9,8 @@ use tokio::time::{Instant, sleep};
 use tracing::error;
 
 use super::{Service, ServiceError};
-use crate::events::{self, Event, Kind, Options, Update, Watches};
+use crate::events::{self, Event, Kind, News, Options, Update, Watches};
 use crate::lock;
-use crate::report::Report;
 use crate::store::{Snapshot, StoreError, Writer};
 use crate::time::Timestamp;
 
@@ -46,6 +45,10 @@ impl Outbox {
         lock(&self.delivered).get(receiver).copied().unwrap_or(0)
     }
 
+    pub(super) fn events_of(&self, news: &News<'_>, options: &Options) -> Update {
+        events::after_audit(news, &lock(&self.watches), options)
+    }
+
     /// Takes in what has just been stored.
     pub(super) fn stored(&self, update: Update) {
         let mut watches = lock(&self.watches);
@@ -58,18 +61,6 @@ impl Outbox {
 }
 
 impl Service {
-    pub(super) fn events_of(&self, report: &Report, previous: Option<&Report>) -> Update {
-        let (facility, plan) = (self.hub.facility(), self.hub.plan());
-        let are_neighbours = |a: &str, b: &str| match (facility.index_of(a), facility.index_of(b)) {
-            // A disabled reader is not in the graph, and may be anyone's neighbour.
-            (Some(a), Some(b)) => {
-                !facility.readers()[a].enabled || plan.edges().binary_search(&(a.min(b), a.max(b))).is_ok()
-            }
-            _ => true,
-        };
-        events::after_audit(report, previous, &lock(&self.outbox.watches), &self.options.events, &are_neighbours)
-    }
-
     /// Up to `limit` events that follow `after`, once there are any.
     pub async fn next_events(self: &Arc<Self>, after: u64, limit: u32) -> Result<Vec<Event>, ServiceError> {
         self.outbox.newest.subscribe().wait_for(|&newest| newest > after).await.map_err(|_| ServiceError::Stopping)?;

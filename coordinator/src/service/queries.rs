@@ -52,7 +52,10 @@ impl Service {
                 return Ok(report);
             }
             let finished = audit.run.state == State::Finished;
-            let same_list = finished && list == audited_version && store.finished_before(u64::MAX)? == latest_id;
+            let same_tags =
+                latest.as_ref().is_some_and(|latest| latest.summary.counts.listed == audit.summary.counts.listed);
+            let same_list =
+                finished && list == audited_version && same_tags && store.finished_before(u64::MAX)? == latest_id;
             let report = Arc::new(match latest.filter(|_| same_list) {
                 Some(latest) => store.report_from(&latest, audit)?,
                 None => store.report(service.audits.refresh(audit), list, service.hub.facility(), with_present)?,
@@ -76,19 +79,23 @@ impl Service {
         self.read(move |service, store| {
             let (known, changes) = (service.known(), store.changes(&epc)?);
             let listed = known.list.position(&epc);
-            if listed.is_none() && changes.is_empty() {
+            let remembered = known.memory.find(&epc);
+            if listed.is_none() && remembered.is_none() && changes.is_empty() {
                 return Err(ServiceError::NoSuchTag);
             }
             let values = listed.into_iter().flat_map(|tag| known.list.values(tag)).map(String::from);
             let line = known.latest.as_ref().and_then(|latest| latest.find(&epc));
+            let reader = remembered.and_then(|tag| known.memory.reader_of(tag));
+            let facility = service.hub.facility();
             Ok(TagHistory {
                 listed: listed.is_some(),
                 fields: known.list.columns().iter().cloned().zip(values).collect(),
                 verdict: line.map(|line| line.verdict),
-                reader: line.and_then(|line| line.reader).map(String::from),
-                zone: line.and_then(|line| line.zone).map(String::from),
-                last_seen: line.and_then(|line| line.last_seen),
-                missing_since: line.and_then(|line| line.missing_since),
+                reader: reader.map(ToString::to_string),
+                zone: reader.and_then(|id| facility.readers()[facility.index_of(id.as_str())?].zone.clone()),
+                last_seen: remembered.and_then(|tag| tag.last_seen),
+                missing_since: remembered.and_then(|tag| tag.missing_since),
+                doubt: line.and_then(|line| line.doubt).cloned(),
                 changes,
                 epc,
             })

@@ -3,11 +3,12 @@
 use rollcall_common::Epc;
 use rusqlite::{OptionalExtension, Row, Transaction, params};
 
-use super::{Result, Snapshot, Writer, epc_at, events, signed, text_at, values_at};
+use super::{Result, Snapshot, Writer, epc_at, events, memory, signed, text_at, values_at};
 use crate::events::Update;
 use crate::facility::{Facility, ReaderId};
-use crate::report::{Audit, Entry, Report, Run, State, Summary, TagChange, Verdict};
+use crate::report::{Audit, Doubt, Entry, Reason, Report, Run, State, Summary, TagChange, Verdict};
 use crate::time::Timestamp;
+use crate::verdict::Memory;
 
 /// In the order of their codes, from 1.
 const VERDICTS: [Verdict; 4] = [Verdict::Present, Verdict::Missing, Verdict::Unverified, Verdict::Unexpected];
@@ -24,12 +25,24 @@ fn verdict_at(row: &Row<'_>, column: usize) -> Result<Verdict> {
     Ok(verdict.ok_or(rusqlite::Error::IntegralValueOutOfRange(column, found))?)
 }
 
-fn time_at(row: &Row<'_>, column: usize) -> Result<Option<Timestamp>> {
+pub(super) fn time_at(row: &Row<'_>, column: usize) -> Result<Option<Timestamp>> {
     Ok(row.get::<_, Option<i64>>(column)?.and_then(Timestamp::from_ms))
 }
 
 fn is_heard(verdict: Verdict) -> bool {
     matches!(verdict, Verdict::Present | Verdict::Unexpected)
+}
+
+/// An audit that has reached its verdicts.
+pub(crate) struct Finished<'a> {
+    pub run: &'a Run,
+    pub report: &'a Report,
+    /// The report of the audit that finished before it.
+    pub previous: Option<&'a Report>,
+    /// The memory that the store has, and the one that it is to have.
+    pub stored_memory: &'a Memory,
+    pub memory: &'a Memory,
+    pub update: &'a Update,
 }
 
 impl Writer {
@@ -53,14 +66,11 @@ impl Writer {
     }
 
     /// Stores an audit's result, as its difference from that of the audit that finished before it.
-    pub fn finish_audit(
-        &mut self,
-        run: &Run,
-        report: &Report,
-        previous: Option<&Report>,
-        update: &Update,
-    ) -> Result<()> {
-        let (transaction, id, at) = (self.db.transaction()?, run.id as i64, run.ended.map(Timestamp::ms));
+    pub fn finish_audit(&mut self, finished: &Finished<'_>) -> Result<()> {
+        let Finished { run, report, previous, .. } = *finished;
+        let transaction = self.db.transaction()?;
+        let id = run.id as i64;
+        let at = run.ended.map(Timestamp::ms);
         let mut summary = report.summary.clone();
         let roster: Vec<_> = summary.batches.iter_mut().map(|batch| std::mem::take(&mut batch.readers)).collect();
         transaction.execute(
@@ -69,7 +79,7 @@ impl Writer {
         )?;
 
         let mut end = transaction.prepare("UPDATE verdicts SET until = ? WHERE epc = ? AND until IS NULL")?;
-        let mut begin = transaction.prepare("INSERT INTO verdicts VALUES (?, ?, NULL, ?, ?, ?, ?, ?)")?;
+        let mut begin = transaction.prepare("INSERT INTO verdicts VALUES (?, ?, NULL, ?, ?, ?, ?, ?, ?, ?)")?;
         for epc in previous.into_iter().flat_map(|previous| report.dropped_since(previous)) {
             end.execute(params![id, epc.as_bytes()])?;
         }
@@ -78,12 +88,16 @@ impl Writer {
             if previous.is_some() {
                 end.execute(params![id, epc])?;
             }
-            let (seen, since) = (tag.last_seen.filter(|_| !is_heard(tag.verdict)), tag.missing_since);
-            let (seen, since) = (seen.map(Timestamp::ms), since.map(Timestamp::ms));
-            begin.execute(params![epc, id, at, code(tag.verdict), tag.reader, seen, since])?;
+            let seen = tag.last_seen.filter(|_| !is_heard(tag.verdict)).map(Timestamp::ms);
+            let since = tag.missing_since.map(Timestamp::ms);
+            let doubt = tag.doubt.filter(|_| tag.verdict == Verdict::Unverified);
+            let reason = doubt.map(|doubt| doubt.reason.name());
+            let words = doubt.map(|doubt| &doubt.text);
+            begin.execute(params![epc, id, at, code(tag.verdict), tag.reader, seen, since, reason, words])?;
         }
         drop((end, begin));
-        events::save_update(&transaction, update)?;
+        memory::save(&transaction, finished.stored_memory, finished.memory)?;
+        events::save_update(&transaction, finished.update)?;
         Ok(transaction.commit()?)
     }
 }
@@ -109,6 +123,19 @@ fn audit_from(row: &Row<'_>) -> Result<Audit> {
     Ok(Audit { run, summary: serde_json::from_str(text_at(row, 5)?.unwrap_or("{}"))? })
 }
 
+/// Format 1 had one reason for a tag to be unverified, and did not store it.
+fn reason_at(row: &Row<'_>, column: usize) -> Result<Reason> {
+    Ok(text_at(row, column)?.and_then(Reason::named).unwrap_or(Reason::ReaderOut))
+}
+
+fn doubt_in(row: &Row<'_>) -> Result<Doubt> {
+    let text = match text_at(row, 6)? {
+        Some(text) => text.into(),
+        None => format!("{} was out", text_at(row, 2)?.unwrap_or("a reader")),
+    };
+    Ok(Doubt { reason: reason_at(row, 5)?, text })
+}
+
 /// A row of `verdicts`, as it held in an audit that ended at `ended`.
 fn entry_from<'a>(row: &'a Row<'_>, ended: Option<Timestamp>, values: &'a [String]) -> Result<Entry<'a>> {
     let verdict = verdict_at(row, 1)?;
@@ -120,6 +147,7 @@ fn entry_from<'a>(row: &'a Row<'_>, ended: Option<Timestamp>, values: &'a [Strin
         zone: None,
         last_seen,
         missing_since: time_at(row, 4)?,
+        doubt: (verdict == Verdict::Unverified).then(|| doubt_in(row)).transpose()?,
         values,
     })
 }
@@ -163,13 +191,13 @@ impl Snapshot {
         }
         let (index, only) = if with_present { ("", "") } else { ("INDEXED BY verdicts_of_note", "AND verdict <> 1") };
         let mut select = self.0.prepare(&format!(
-            "SELECT v.epc, verdict, reader, last_seen, missing_since, fields FROM verdicts v {index}
+            "SELECT v.epc, verdict, reader, last_seen, missing_since, reason, doubt, fields FROM verdicts v {index}
              LEFT JOIN listings l ON l.epc = v.epc AND l.since <= ?2 AND (l.until IS NULL OR l.until > ?2)
              WHERE v.since <= ?1 AND (v.until IS NULL OR v.until > ?1) {only} ORDER BY v.epc"
         ))?;
         let mut rows = select.query([id, list])?;
         while let Some(row) = rows.next()? {
-            report.push(entry_from(row, ended, &values_at(row, 5)?)?);
+            report.push(entry_from(row, ended, &values_at(row, 7)?)?);
         }
         Ok(report)
     }
@@ -179,7 +207,7 @@ impl Snapshot {
     pub fn report_from(&self, latest: &Report, audit: Audit) -> Result<Report> {
         let (id, ended) = (audit.run.id as i64, audit.run.ended);
         let (mut report, mut strangers) = (latest.carried_back_to(audit), Vec::new());
-        let columns = "epc, verdict, reader, last_seen, missing_since";
+        let columns = "epc, verdict, reader, last_seen, missing_since, reason, doubt";
         let mut changed = self.0.prepare(&format!(
             "SELECT {columns} FROM verdicts INDEXED BY verdicts_ended WHERE until > ?1 AND since <= ?1"
         ))?;
@@ -205,10 +233,12 @@ impl Snapshot {
 
     /// Each change in a tag's verdict or reader, newest first.
     pub fn changes(&self, epc: &Epc) -> Result<Vec<TagChange>> {
-        let sql = "SELECT since, at, verdict, reader FROM verdicts WHERE epc = ? ORDER BY since DESC LIMIT ?";
+        let sql = "SELECT since, at, verdict, reader, reason FROM verdicts WHERE epc = ? ORDER BY since DESC LIMIT ?";
         let change = |row: &Row<'_>| {
             let audit = row.get::<_, i64>(0)? as u64;
-            Ok(TagChange { audit, at: time_at(row, 1)?, verdict: verdict_at(row, 2)?, reader: row.get(3)? })
+            let verdict = verdict_at(row, 2)?;
+            let reason = Some(reason_at(row, 4)?).filter(|_| verdict == Verdict::Unverified);
+            Ok(TagChange { audit, at: time_at(row, 1)?, verdict, reader: row.get(3)?, reason })
         };
         self.0.prepare(sql)?.query_and_then(params![epc.as_bytes(), MOST_CHANGES], change)?.collect()
     }

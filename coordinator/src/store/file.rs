@@ -11,7 +11,7 @@ use super::{Location, Result, StoreError, Writer};
 use crate::private;
 
 /// Format n is reached by running the first n of these. A released one never changes.
-const MIGRATIONS: &[&str] = &[include_str!("schema.sql")];
+const MIGRATIONS: &[&str] = &[include_str!("schema.sql"), include_str!("memory.sql")];
 /// "Roll", in SQLite's `application_id`.
 const APPLICATION: u32 = 0x526F_6C6C;
 const NAME: &str = "rollcall.db";

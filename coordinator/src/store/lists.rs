@@ -32,6 +32,12 @@ impl Snapshot {
         Ok(self.0.query_row("SELECT max(version) FROM lists", [], |row| row.get(0))?)
     }
 
+    /// How many tags today's list has.
+    pub fn list_len(&self) -> Result<usize> {
+        Ok(self.0.query_row("SELECT count(*) FROM listings WHERE until IS NULL", [], |row| row.get::<_, i64>(0))?
+            as usize)
+    }
+
     pub(super) fn columns(&self, version: i64) -> Result<Vec<String>> {
         let json: String =
             self.0.query_row("SELECT columns FROM lists WHERE version = ?", [version], |row| row.get(0))?;

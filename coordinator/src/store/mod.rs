@@ -4,6 +4,7 @@ mod audits;
 mod events;
 mod file;
 mod lists;
+mod memory;
 mod upkeep;
 
 use std::fs::File;
@@ -12,6 +13,7 @@ use std::path::{Path, PathBuf};
 
 use rusqlite::{Connection, ErrorCode, OpenFlags};
 
+pub(crate) use audits::Finished;
 pub use file::restore;
 
 /// Why the store cannot be opened, read or written.

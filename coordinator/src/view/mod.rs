@@ -13,7 +13,7 @@ use ring::digest::{SHA256, digest};
 
 pub(crate) use charts::{air_uses, history, timeline};
 pub(crate) use floor::Floor;
-pub(crate) use parts::{TagTable, badge, doubts, name_column, tiles};
+pub(crate) use parts::{TagTable, badge, doubts, tiles};
 pub use reports::{audit_report, plan_report};
 
 pub(crate) const STYLE: &str = include_str!("style.css");

@@ -4,7 +4,7 @@ use maud::{Markup, Render, html};
 
 use super::{counted, grouped, link, span};
 use crate::gs1;
-use crate::report::{Summary, TagLine, Verdict};
+use crate::report::{Summary, TagLine, Verdict, name_column};
 use crate::time::Timestamp;
 
 /// A banner names this many readers, and counts the rest.
@@ -19,7 +19,7 @@ pub(crate) fn badge(word: &'static str) -> Markup {
 pub(crate) fn tiles(summary: &Summary, audit: Option<&str>) -> Markup {
     let meaning = |verdict| match verdict {
         Verdict::Missing => "Listed, and no reader heard them".into(),
-        Verdict::Unverified => "Not heard, but a reader was out".into(),
+        Verdict::Unverified => "Not heard, but they may be there".into(),
         Verdict::Unexpected => "Heard, but not on the list".into(),
         Verdict::Present => format!("Of {} on the list", grouped(summary.counts.listed)),
     };
@@ -43,9 +43,8 @@ pub(crate) fn doubts(summary: &Summary) -> Markup {
             section.banner.partial #partial {
                 h2 { "Partial audit" }
                 p {
-                    (counted(gaps.len(), "reader", "readers"))
-                    " did not finish. Unverified tags, which may or may not be there: "
-                    (grouped(summary.counts.unverified)) "."
+                    @if !gaps.is_empty() { (counted(gaps.len(), "reader", "readers")) " did not finish. " }
+                    "Unverified tags, which may or may not be there: " (grouped(summary.counts.unverified)) "."
                 }
                 ul { @for gap in gaps.iter().take(NAMED_READERS) { li { (gap) } } }
                 @if gaps.len() > NAMED_READERS {
@@ -56,14 +55,9 @@ pub(crate) fn doubts(summary: &Summary) -> Markup {
                 }
             }
         }
+        @for doubt in summary.doubts_in_words() { p.banner.warning.doubt { strong { "Doubt: " } (doubt) "." } }
         @for warning in &summary.warnings { p.banner.warning { strong { "Warning: " } (warning) "." } }
     }
-}
-
-/// The column that says what an item is: the one so named, or else the first.
-pub(crate) fn name_column(columns: &[String]) -> usize {
-    let named = |wanted: &&str| columns.iter().position(|column| column.to_lowercase() == *wanted);
-    ["name", "item", "title", "description", "product"].iter().find_map(named).unwrap_or(0)
 }
 
 pub(crate) struct TagTable<'a> {
@@ -109,7 +103,7 @@ impl Render for TagTable<'_> {
                                 code { (tag.epc) }
                                 small { (gs1::identity(tag.epc).unwrap_or_default().trim_start_matches("urn:epc:id:")) }
                             }
-                            td { (badge(tag.verdict.name())) }
+                            td { (badge(tag.verdict.name())) @if let Some(doubt) = tag.doubt { small { (doubt.text) } } }
                             @if placed {
                                 td data-label="Last heard in" {
                                     (tag.zone.or(tag.reader).unwrap_or("Never heard"))

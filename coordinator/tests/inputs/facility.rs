@@ -94,3 +94,19 @@ fn too_many_readers_or_none_are_refused() {
     let error = Facility::parse("f.toml", &"[[reader]]\n".repeat(MAX_READERS + 1)).unwrap_err();
     assert_eq!(error.cause(), "there are 16385 readers, and the limit is 16384");
 }
+
+#[test]
+fn a_reference_tag_is_an_epc_of_one_reader() {
+    let parse = |first: &str, second: &str| {
+        let text =
+            format!("[[reader]]\nid = 'a'\nreference = '{first}'\n[[reader]]\nid = 'b'\nreference = '{second}'\n");
+        Facility::parse("f.toml", &text)
+    };
+    let facility = parse("3036 4521 4837 7540 0000 03e9", "urn:epc:tag:sgtin-96:1.9521234.056789.1002").unwrap();
+    let references = facility.readers().iter().map(|reader| reader.reference.as_ref().unwrap().to_string());
+    assert_eq!(Vec::from_iter(references), ["3036452148377540000003E9", "3036452148377540000003EA"]);
+    for (second, cause) in [("ABCD", "have one reference tag"), ("shelf", "is not an EPC"), ("", "is not an EPC")] {
+        let error = parse("abcd", second).unwrap_err().to_string();
+        assert!(error.starts_with("f.toml:6") && error.contains(cause), "{error}");
+    }
+}

@@ -2,6 +2,7 @@
 
 mod example;
 mod facility;
+mod layers;
 mod lists;
 mod plan;
 mod workbooks;

@@ -8,6 +8,7 @@ mod faults;
 mod llrp;
 mod paper;
 mod scheduling;
+mod verdicts;
 
 use rollcall_coordinator::audit::{Outcome, Request};
 use rollcall_coordinator::protocol::Protocol;

@@ -2,8 +2,8 @@
 
 use rollcall_proto::v1::{self, audit};
 
-use super::{from_wire, optional, to_wire};
-use crate::report::{Audit, BatchSummary, FailedReader, Run, State, Summary, ms};
+use super::{doubt, from_wire, optional, to_wire, verdict, verdict_code};
+use crate::report::{Audit, BatchSummary, Doubted, FailedReader, Run, State, Summary, ms};
 use crate::time::Timestamp;
 
 const STATES: [(State, audit::State); 5] = [
@@ -13,6 +13,16 @@ const STATES: [(State, audit::State); 5] = [
     (State::Interrupted, audit::State::Interrupted),
     (State::Failed, audit::State::Failed),
 ];
+
+impl From<Doubted> for v1::Doubted {
+    fn from(Doubted { verdict, tags, doubt }: Doubted) -> Self {
+        Self { verdict: verdict_code(verdict), tags, reason: doubt.reason.name().into(), doubt: doubt.text }
+    }
+}
+
+fn doubted(theirs: &v1::Doubted) -> Option<Doubted> {
+    Some(Doubted { verdict: verdict(theirs.verdict)?, tags: theirs.tags, doubt: doubt(&theirs.reason, &theirs.doubt)? })
+}
 
 impl From<Audit> for v1::Audit {
     fn from(Audit { run, summary }: Audit) -> Self {
@@ -40,6 +50,7 @@ impl From<Audit> for v1::Audit {
             disabled_readers: names(summary.disabled_readers),
             warnings: summary.warnings,
             caveat: summary.caveat.unwrap_or_default(),
+            doubts: summary.doubts.into_iter().map(Into::into).collect(),
             counts: Some(summary.counts.into()),
             air: Some(summary.air.into()),
             llrp: summary.llrp.map(Into::into),
@@ -78,6 +89,7 @@ impl From<v1::Audit> for Audit {
             disabled_readers: ids(it.disabled_readers),
             warnings: it.warnings,
             caveat: optional(it.caveat),
+            doubts: it.doubts.iter().filter_map(doubted).collect(),
             counts: it.counts.unwrap_or_default().into(),
             air: it.air.unwrap_or_default().into(),
             llrp: it.llrp.map(Into::into),

@@ -13,7 +13,7 @@ use crate::audit::Progress;
 use crate::hub::ReaderStatus;
 use crate::input::quote;
 use crate::inventory::{ImportOptions, Imported, Inventory, Mode};
-use crate::report::{Air, AirUse, Counts, Entry, Llrp, Report, Verdict};
+use crate::report::{Air, AirUse, Counts, Doubt, Entry, Llrp, Reason, Report, Verdict};
 use crate::time::Timestamp;
 pub(super) use events::event;
 
@@ -46,6 +46,12 @@ pub(super) fn verdict(theirs: impl Into<i32>) -> Option<Verdict> {
 
 pub(super) fn verdict_code(ours: Verdict) -> i32 {
     to_wire(&VERDICTS, ours)
+}
+
+/// A doubt of a kind that this release does not know keeps its words.
+fn doubt(reason: &str, text: &str) -> Option<Doubt> {
+    let reason = Reason::named(optional(reason)?).unwrap_or(Reason::ReaderOut);
+    Some(Doubt { reason, text: text.into() })
 }
 
 /// proto3 has no way to leave out a number or a string but to send its default.
@@ -96,6 +102,7 @@ pub(super) fn add_audited(report: &mut Report, tag: &v1::AuditedTag) -> Result<(
         zone: optional(&*tag.zone),
         last_seen: Timestamp::from_ms(tag.last_seen_ms),
         missing_since: Timestamp::from_ms(tag.missing_since_ms),
+        doubt: doubt(&tag.reason, &tag.doubt),
         values: &tag.values,
     });
     Ok(())

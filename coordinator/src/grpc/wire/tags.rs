@@ -3,9 +3,9 @@
 use rollcall_proto::v1;
 use tonic::Status;
 
-use super::{epc, optional, verdict, verdict_code};
+use super::{doubt, epc, optional, verdict, verdict_code};
 use crate::gs1;
-use crate::report::{TagChange, TagHistory, TagLine, ms};
+use crate::report::{Reason, TagChange, TagHistory, TagLine, ms};
 use crate::time::Timestamp;
 
 impl From<TagLine<'_>> for v1::AuditedTag {
@@ -18,6 +18,8 @@ impl From<TagLine<'_>> for v1::AuditedTag {
             zone: tag.zone.unwrap_or_default().into(),
             last_seen_ms: ms(tag.last_seen),
             missing_since_ms: ms(tag.missing_since),
+            reason: tag.doubt.map_or("", |doubt| doubt.reason.name()).into(),
+            doubt: tag.doubt.map(|doubt| doubt.text.clone()).unwrap_or_default(),
             values: tag.values().map(String::from).collect(),
         }
     }
@@ -34,6 +36,8 @@ impl From<TagHistory> for v1::TagHistory {
             zone: it.zone.unwrap_or_default(),
             last_seen_ms: ms(it.last_seen),
             missing_since_ms: ms(it.missing_since),
+            reason: it.doubt.as_ref().map_or("", |doubt| doubt.reason.name()).into(),
+            doubt: it.doubt.map(|doubt| doubt.text).unwrap_or_default(),
             values,
         };
         let change = |it: TagChange| v1::TagChange {
@@ -41,6 +45,7 @@ impl From<TagHistory> for v1::TagHistory {
             at_ms: ms(it.at),
             verdict: verdict_code(it.verdict),
             reader: it.reader.unwrap_or_default(),
+            reason: it.reason.map_or("", Reason::name).into(),
         };
         Self { tag: Some(tag), listed: it.listed, columns, changes: it.changes.into_iter().map(change).collect() }
     }
@@ -53,7 +58,13 @@ impl TryFrom<v1::TagHistory> for TagHistory {
         let tag = it.tag.unwrap_or_default();
         let change = |it: v1::TagChange| {
             let (at, verdict) = (Timestamp::from_ms(it.at_ms), verdict(it.verdict)?);
-            Some(TagChange { audit: it.audit, at, verdict, reader: optional(it.reader) })
+            Some(TagChange {
+                audit: it.audit,
+                at,
+                verdict,
+                reader: optional(it.reader),
+                reason: Reason::named(&it.reason),
+            })
         };
         Ok(Self {
             epc: epc(&tag.epc)?,
@@ -64,6 +75,7 @@ impl TryFrom<v1::TagHistory> for TagHistory {
             zone: optional(tag.zone),
             last_seen: Timestamp::from_ms(tag.last_seen_ms),
             missing_since: Timestamp::from_ms(tag.missing_since_ms),
+            doubt: doubt(&tag.reason, &tag.doubt),
             changes: it.changes.into_iter().filter_map(change).collect(),
         })
     }

@@ -11,7 +11,7 @@ use super::repeats::Repeats;
 use super::sought::Sought;
 use crate::facility::ReaderId;
 use crate::protocol::reply;
-use crate::protocol::turns::{Action, Read, Taken};
+use crate::protocol::turns::{Action, Effort, Read, Taken};
 
 /// Enough to hear any tag that is not weak.
 const QUICK_LOOK: f64 = 2.0;
@@ -34,11 +34,18 @@ struct Spans {
     b: f64,
 }
 
+#[derive(Default)]
+struct Signal {
+    antenna: u32,
+    rssi: Option<i32>,
+}
+
 pub(super) struct Listener {
     pub reader: usize,
     pub id: ReaderId,
     pub limits: ScanLimits,
     pub failed: bool,
+    out_of_time: bool,
     promise: Promise,
     session_3: bool,
     due: bool,
@@ -74,6 +81,7 @@ impl Listener {
             id,
             limits,
             failed: false,
+            out_of_time: false,
             promise,
             session_3,
             due: true,
@@ -102,6 +110,11 @@ impl Listener {
         let at_a = self.earlier_turns.a + self.this_turn.a;
         let at_b = self.earlier_turns.b + self.this_turn.b;
         if self.stale { at_a.min(at_b) } else { at_a }
+    }
+
+    pub fn effort(&self) -> Effort {
+        let antennas = self.latest.antennas.iter().filter_map(|port| Some((port.port.try_into().ok()?, port.tags > 0)));
+        Effort { spans: self.earned(), out_of_time: self.out_of_time, antennas: antennas.collect() }
     }
 
     /// Tags are still unheard after every turn, and those that did answer call for so many spans.
@@ -160,7 +173,8 @@ impl Listener {
             return self.fail("it reports more tags than a list can hold".into());
         }
         if self.time_left().is_zero() {
-            return self.fail(self.out_of_time());
+            self.out_of_time = true;
+            return self.fail(self.shortfall());
         }
         let wanted = self.wanted(sought);
         let check = !self.checked && sought.is_anything_left();
@@ -170,7 +184,7 @@ impl Listener {
         self.send(Round { command: listen.encode_to_vec().into(), scan: Some(scan), ..Round::default() }, looks)
     }
 
-    fn out_of_time(&self) -> String {
+    fn shortfall(&self) -> String {
         let done = (100.0 * self.earned() / self.target).min(99.0).floor();
         let cause = match self.latest.low_share {
             _ if self.repeats.is_some() => ", since its agent is too old to read each tag once; upgrade it, or".into(),
@@ -242,7 +256,7 @@ impl Listener {
             self.scans += 1;
         }
         for epc in epcs {
-            self.hear(epc, None, before, sought);
+            self.hear(epc, Signal::default(), before, sought);
         }
         Ok(quiet && self.has_earned(sought))
     }
@@ -254,10 +268,10 @@ impl Listener {
         if !numbers.iter().all(|number| (0.0..1e9).contains(number)) {
             return Err("its numbers are out of range");
         }
-        for HeardTag { epc, rssi, wait, at_b, .. } in std::mem::take(&mut listened.tags) {
+        for HeardTag { epc, antenna, rssi, wait, at_b } in std::mem::take(&mut listened.tags) {
             let epc = Epc::from_bytes(&epc).map_err(|_| "it holds a malformed EPC")?;
             let earlier = if at_b { self.earlier_turns.b } else { self.earlier_turns.a };
-            let is_new = self.hear(epc, rssi, earlier + f64::from(wait.max(0.0)), sought);
+            let is_new = self.hear(epc, Signal { antenna, rssi }, earlier + f64::from(wait.max(0.0)), sought);
             self.stale |= at_b && is_new;
         }
         self.this_turn = Spans { a: listened.spans_a, b: listened.spans_b };
@@ -281,12 +295,13 @@ impl Listener {
     }
 
     /// Gives whether no commodity reader had read the tag in this audit.
-    fn hear(&mut self, epc: Epc, rssi: Option<i32>, wait: f64, sought: &mut Sought) -> bool {
+    fn hear(&mut self, epc: Epc, signal: Signal, wait: f64, sought: &mut Sought) -> bool {
         // Where every tag answers rarely, the target has grown to match already.
         let share = if self.latest.low_share > 0.0 { self.latest.low_share } else { 1.0 };
         let is_new = sought.hear(&epc, self.reader, wait * share);
-        let strength = rssi.map_or(NO_RSSI_DBM, |rssi| rssi.clamp(-128, 127) as i16);
-        self.taken.reads.push(Read { epc, strength, slow: wait > QUICK_LOOK });
+        let strength = signal.rssi.map_or(NO_RSSI_DBM, |rssi| rssi.clamp(-128, 127) as i16);
+        let antenna = u16::try_from(signal.antenna).unwrap_or(0);
+        self.taken.reads.push(Read { epc, strength, slow: wait > QUICK_LOOK, antenna, wait: wait as u16 });
         is_new
     }
 }

@@ -36,6 +36,8 @@ pub(crate) struct Brief<'a> {
     pub promise: Promise,
     pub listed: Arc<Inventory>,
     pub strangers: Arc<Inventory>,
+    /// How many of the strangers, from the first, are worth listening for.
+    pub expected_strangers: usize,
     /// For each listed tag, the reader that last heard it, and whether the last audit failed to. Both may be empty.
     pub last_readers: &'a [Option<u16>],
     pub unheard_before: &'a [bool],
@@ -132,6 +134,7 @@ impl Turns for Gen2 {
         let late_tags = self.late_tags(&self.sought.waits());
         lock(&self.lore).late_tags = late_tags;
         let listeners: Vec<_> = self.listeners.values().collect();
+        remarks.efforts.extend(listeners.iter().map(|listener| (listener.reader, listener.effort())));
         remarks.llrp = Some(Llrp::new(&listeners, &self.sought, self.promise));
         remarks::add(&listeners, self.sought.misses_listed_tags(), remarks);
     }

@@ -27,6 +27,8 @@ pub(super) struct Sought {
     commodity: BTreeSet<usize>,
     /// Among the readers of every kind.
     holders: Vec<Option<u16>>,
+    /// The tags that are worth listening for come first. So many are there, and so many of them are unheard.
+    expected: usize,
     unheard: usize,
     /// Set for the tags that a commodity reader has read.
     waits: Vec<Option<Wait>>,
@@ -36,6 +38,7 @@ pub(super) struct Sought {
 impl Sought {
     pub fn new(brief: Brief<'_>, commodity: BTreeSet<usize>) -> Self {
         let tags = brief.listed.len() + brief.strangers.len();
+        let expected = brief.listed.len() + brief.expected_strangers;
         let mut recent = BTreeMap::<_, Vec<_>>::new();
         for (tag, last) in brief.last_readers.iter().enumerate().take(brief.listed.len()) {
             if let Some(last) = last.filter(|_| brief.unheard_before.get(tag) != Some(&true)) {
@@ -50,7 +53,8 @@ impl Sought {
             taking_part: brief.taking_part,
             commodity,
             holders: vec![None; tags],
-            unheard: tags,
+            expected,
+            unheard: expected,
             waits: vec![None; tags],
             others: HashSet::new(),
         }
@@ -58,7 +62,7 @@ impl Sought {
 
     pub fn update(&mut self, holders: &Holders) {
         self.holders = holders.to_vec();
-        self.unheard = holders.iter().filter(|holder| holder.is_none()).count();
+        self.unheard = holders[..self.expected].iter().filter(|holder| holder.is_none()).count();
     }
 
     pub fn lose(&mut self, reader: usize) {
@@ -70,7 +74,7 @@ impl Sought {
         let stranger = || Some(self.listed.len() + self.strangers.position(epc)?);
         let Some(tag) = self.listed.position(epc).or_else(stranger) else { return self.others.insert(epc.clone()) };
         let earlier = self.waits[tag];
-        self.unheard -= usize::from(self.holders[tag].is_none());
+        self.unheard -= usize::from(self.holders[tag].is_none() && tag < self.expected);
         self.holders[tag].get_or_insert(reader as u16);
         let spans = wait as f32;
         if earlier.is_none_or(|earlier| spans < earlier.spans) {

@@ -163,11 +163,13 @@ paths:
                   properties:
                     id: {type: integer}
                     uid: {type: string}
-                    type: {type: string, enum: [missing, returned, moved, unexpected, audit_finished, reader_offline, reader_online]}
+                    type: {type: string, enum: [missing, returned, moved, unexpected, audit_finished, reader_offline, reader_online, antenna_silent, antenna_restored]}
                     at: {type: string, format: date-time}
                     audit: {type: integer}
                     epc: {type: string}
                     reader: {type: string}
+                    antenna: {type: integer}
+                    problem: {type: string}
         default: {$ref: "#/components/responses/Error"}
   /inventory:
     get:
@@ -226,6 +228,7 @@ components:
       content: {application/json: {schema: {type: object, properties: {error: {type: string}}}}, text/plain: {schema: {type: string}}}
   schemas:
     Verdict: {type: string, nullable: true, enum: [present, missing, unverified, unexpected, null]}
+    Reason: {type: string, description: "The kind of a doubt: reader_out, no_reader, antenna_silent, not_enough_listening or hard_to_read. More may come"}
     Side:
       type: object
       nullable: true
@@ -257,6 +260,11 @@ components:
         complete: {type: boolean}
         failed_readers: {type: array, items: {type: string}}
         warnings: {type: array, items: {type: string}}
+        doubts:
+          type: array
+          items:
+            type: object
+            properties: {verdict: {$ref: "#/components/schemas/Verdict"}, tags: {type: integer}, reason: {$ref: "#/components/schemas/Reason"}, doubt: {type: string}}
         counts:
           type: object
           properties: {listed: {type: integer}, present: {type: integer}, missing: {type: integer}, unverified: {type: integer}, unexpected: {type: integer}}
@@ -272,4 +280,6 @@ components:
         zone: {type: string}
         last_seen: {type: string, format: date-time}
         missing_since: {type: string, format: date-time}
+        reason: {$ref: "#/components/schemas/Reason"}
+        doubt: {type: string, description: "Why it is unverified, or why it may be there though it is missing"}
         fields: {type: object, additionalProperties: {type: string}}

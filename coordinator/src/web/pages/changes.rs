@@ -4,6 +4,7 @@ use axum::extract::Query;
 use maud::{Markup, html};
 
 use super::{PER_PAGE, Visit, empty, heading, pager};
+use crate::report::name_column;
 use crate::report::{Difference, Side};
 use crate::service::Known;
 use crate::view::{self, badge, grouped};
@@ -13,10 +14,8 @@ use crate::web::selection::Selection;
 const DIGEST: usize = 6;
 
 fn item(known: &Known, change: &Difference) -> Markup {
-    let name = known
-        .list
-        .position(&change.epc)
-        .and_then(|tag| known.list.values(tag).nth(view::name_column(known.list.columns())));
+    let name =
+        known.list.position(&change.epc).and_then(|tag| known.list.values(tag).nth(name_column(known.list.columns())));
     html! {
         a.item href={ "/tags/" (change.epc) } {
             @if let Some(name) = name.filter(|name| !name.is_empty()) { (name) } @else { code { (change.epc) } }

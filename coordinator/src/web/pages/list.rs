@@ -11,7 +11,8 @@ use serde::Deserialize;
 
 use super::{Problem, Visit, empty, heading};
 use crate::inventory::{ImportOptions, Imported, Inventory, Mode};
-use crate::view::{self, counted, grouped};
+use crate::report::name_column;
+use crate::view::{counted, grouped};
 use crate::web::MAX_UPLOAD_BYTES;
 use crate::web::api::upload_problem;
 use crate::web::uploads::{Instructions, Upload};
@@ -191,7 +192,7 @@ fn examples(title: &str, count: u64, list: &Inventory, applies: impl Fn(&rollcal
             table.compact { tbody { @for (tag, epc) in tags {
                 tr {
                     td {
-                        (list.values(tag).nth(view::name_column(list.columns())).unwrap_or("")) small { code { (epc) } }
+                        (list.values(tag).nth(name_column(list.columns())).unwrap_or("")) small { code { (epc) } }
                     }
                 }
             } } }

@@ -6,7 +6,7 @@ use axum::extract::{Path, Query};
 use maud::{Markup, html};
 
 use super::{PER_PAGE, Page, Visit, empty, heading, pager};
-use crate::report::{Order, Verdict};
+use crate::report::{Order, Verdict, name_column};
 use crate::service::ServiceError;
 use crate::time::Timestamp;
 use crate::view::{self, TagTable, badge, link, span};
@@ -102,14 +102,14 @@ fn filters(visit: &Visit, selection: &Selection) -> Markup {
 pub(crate) async fn one(visit: Visit, Path(epc): Path<String>) -> Page {
     let tag = visit.service.tag(gs1::read_epc(&epc, gs1::Hints::default()).map_err(ServiceError::Invalid)?).await?;
     let columns: Vec<_> = tag.fields.iter().map(|field| field.0.clone()).collect();
-    let name =
-        tag.fields.get(view::name_column(&columns)).map(|field| field.1.as_str()).filter(|name| !name.is_empty());
+    let name = tag.fields.get(name_column(&columns)).map(|field| field.1.as_str()).filter(|name| !name.is_empty());
     let name = name.unwrap_or(if tag.listed { "Unnamed item" } else { "Unlisted tag" });
     let when = |time: Timestamp| html! { (time.plain()) small { (span(Timestamp::now().since(time))) " ago" } };
     let content = html! {
         (heading(name, html! {
             @if let Some(verdict) = tag.verdict {
                 (badge(verdict.name())) " in the latest audit"
+                @if let Some(doubt) = &tag.doubt { ", and in doubt: " (doubt.text) }
             } @else {
                 "Not in the latest audit"
             }
@@ -137,7 +137,10 @@ pub(crate) async fn one(visit: Visit, Path(epc): Path<String>) -> Page {
                                 "Audit " (change.audit)
                                 small { "ended " (change.at.map(Timestamp::plain).unwrap_or_default()) }
                             }
-                            td { (badge(change.verdict.name())) }
+                            td {
+                                (badge(change.verdict.name()))
+                                @if let Some(reason) = change.reason { small { (reason.name().replace('_', " ")) } }
+                            }
                             td { (change.reader.as_deref().unwrap_or("None")) }
                         } } }
                     }

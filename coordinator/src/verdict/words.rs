@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 pub enum Verdict {
     /// Listed, and not there.
     Missing,
-    /// Listed and not heard, but a reader that could hold it did not finish.
+    /// Listed and not heard, and there is a doubt that it would have been.
     Unverified,
     /// Heard, and not listed.
     Unexpected,
@@ -46,5 +46,43 @@ impl FromStr for Verdict {
     fn from_str(name: &str) -> Result<Self, String> {
         let found = Self::ALL.into_iter().find(|verdict| verdict.name().eq_ignore_ascii_case(name));
         found.ok_or_else(|| format!("no verdict is called {name:?}; use missing, unverified, unexpected or present"))
+    }
+}
+
+/// The verdict on a listed tag.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Finding {
+    /// It was heard.
+    Present {
+        /// The index of the reader that heard it.
+        reader: u16,
+    },
+    /// It was not heard, and would have been.
+    Missing,
+    /// It was not heard, and there is a doubt that it would have been.
+    Unverified,
+}
+
+/// How many tags have each verdict.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[allow(missing_docs, reason = "named after the verdicts")]
+pub struct Counts {
+    pub listed: u64,
+    pub present: u64,
+    pub missing: u64,
+    pub unverified: u64,
+    pub unexpected: u64,
+}
+
+impl Counts {
+    /// The tags with one verdict.
+    pub fn of(&self, verdict: Verdict) -> u64 {
+        use Verdict::*;
+        match verdict {
+            Present => self.present,
+            Missing => self.missing,
+            Unverified => self.unverified,
+            Unexpected => self.unexpected,
+        }
     }
 }

@@ -1,0 +1,73 @@
+//! Opens the service, and puts it behind its two ports.
+
+use std::error::Error;
+use std::sync::Arc;
+
+use tokio::task::JoinSet;
+use tokio_util::sync::CancellationToken;
+
+use crate::access::{Gate, Port};
+use crate::events::Event;
+use crate::facility::Facility;
+use crate::hub::Hub;
+use crate::inventory::{ImportOptions, Inventory};
+use crate::report::Report;
+use crate::service::{Options, Service};
+use crate::store::StoreError;
+use crate::{grpc, offload, web};
+
+/// A coordinator that has opened its store.
+pub struct Server(Arc<Service>);
+
+impl Server {
+    /// Opens the store, making or migrating it as needed.
+    pub async fn open(facility: Facility, options: Options) -> Result<Self, StoreError> {
+        Ok(Self(Arc::new(offload(move || Service::open(facility, options)).await?)))
+    }
+
+    /// Where its agents link.
+    pub fn hub(&self) -> &Arc<Hub> {
+        &self.0.hub
+    }
+
+    /// Serves until `stop`. A running audit is then marked as interrupted, and any write to the store is finished.
+    pub async fn run(self, grpc: Port, web: Port, gate: Arc<Gate>, stop: CancellationToken) {
+        let service = self.0;
+        let mut parts = JoinSet::new();
+        parts.spawn(grpc.serve_grpc(grpc::routes(&service, &gate).await));
+        let pages = web::routes(&service, &gate, web.has_tls());
+        parts.spawn(web.serve_web(pages));
+        parts.spawn(gate.follow_tokens());
+        service.start(&mut parts);
+        stop.cancelled().await;
+        service.shut_down(parts).await;
+    }
+}
+
+/// For tests on virtual time, which cannot go through a port.
+#[doc(hidden)]
+impl Server {
+    pub async fn import(&self, list: Inventory, options: ImportOptions) -> Result<(), Box<dyn Error>> {
+        self.0.import(Arc::new(list), options, None).await?;
+        Ok(())
+    }
+
+    /// Runs an audit, and gives its result and its events.
+    pub async fn audit(&self) -> Result<(Arc<Report>, Vec<Event>), Box<dyn Error>> {
+        let told = self.0.outbox.newest();
+        let id = self.0.start_audit(None, false).await?.run.id;
+        if let Some(running) = self.0.audits.running() {
+            running.over.cancelled().await;
+        }
+        Ok((self.0.verdicts(Some(id), true).await?, self.0.next_events(told, u32::MAX).await?))
+    }
+
+    /// The result of an earlier audit.
+    pub async fn report(&self, audit: u64) -> Result<Arc<Report>, Box<dyn Error>> {
+        Ok(self.0.verdicts(Some(audit), true).await?)
+    }
+
+    pub async fn close(self) {
+        self.0.shut_down(JoinSet::new()).await;
+    }
+}

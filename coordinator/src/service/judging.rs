@@ -1,0 +1,111 @@
+//! Before and after an audit: what the memory tells it, and the verdicts, memory and events that come of it.
+
+use std::sync::Arc;
+
+use rollcall_common::hash::derive;
+
+use super::{Changes, Known, Service};
+use crate::audit::{Evidence, Request};
+use crate::events::News;
+use crate::lock;
+use crate::outcome::Outcome;
+use crate::report::{Report, Run, Summary};
+use crate::store::{Finished, StoreError, Writer};
+use crate::verdict::{self, Case, Memory, Occasion};
+
+/// What an audit works from. The list may change while it runs.
+pub(super) struct Basis {
+    pub request: Request,
+    list_version: i64,
+    /// In the order of the request's list.
+    memory: Arc<Memory>,
+}
+
+impl Service {
+    pub(super) fn basis(&self, writer: &Writer, known: &Known, audit: u64) -> Result<Basis, StoreError> {
+        let memory = match Arc::ptr_eq(&known.memory.list, &known.list) {
+            true => known.memory.clone(),
+            false => {
+                Arc::new(known.memory.arranged_for(known.list.clone(), writer.delisted_since(known.audited_version)?))
+            }
+        };
+        let mut request = Request::new(known.list.clone());
+        request.tuning = self.options.tuning;
+        request.timing = self.options.timing;
+        request.promise = self.options.promise;
+        // A new seed each time, so that what one audit misses by chance the next does not.
+        request.seed = derive(self.options.seed.unwrap_or_else(|| fastrand::u64(..)), &[audit]);
+        request.last_readers = memory.listed.iter().map(|tag| u16::try_from(tag.reader?).ok()).collect();
+        request.unheard_before = memory.listed.iter().map(|tag| tag.missing_since.is_some()).collect();
+        request.strangers = memory.expected_strangers();
+        request.absent_strangers = memory.absent_strangers();
+        Ok(Basis { request, list_version: known.list_version, memory })
+    }
+
+    /// Reaches the verdicts, and stores them with the memory and the events in one transaction.
+    pub(super) fn record_verdicts(
+        &self,
+        writer: &mut Writer,
+        run: &Run,
+        basis: Basis,
+        evidence: Evidence,
+    ) -> Result<Summary, StoreError> {
+        let facility = self.hub.facility();
+        let Request { inventory, promise, .. } = &basis.request;
+        let case = Case { facility, inventory, evidence: &evidence, memory: &basis.memory, promise: *promise };
+        let mut judgement = verdict::judge(&case);
+        let at = run.ended.unwrap_or(run.started);
+        let memory =
+            verdict::remember(&case, &judgement, Occasion { audit: run.id, at, oldest_kept: writer.oldest_audit()? });
+        let mut outcome = Outcome::new(evidence, &mut judgement);
+        if inventory.is_empty() {
+            outcome.warnings.push("the list was empty when this audit ran; import one, and audit again".into());
+        }
+        let report = Report::judged(Some(run.clone()), outcome.rulings(facility), facility, &memory);
+
+        let before = self.known();
+        let previous = before.latest.as_deref();
+        let update = self.outbox.events_of(
+            &News {
+                facility,
+                report: &report,
+                previous,
+                memory_before: &basis.memory,
+                memory_after: &memory,
+                absent_strangers: &judgement.absent_strangers,
+                silent: &judgement.silent,
+                are_neighbours: &|first, second| self.are_neighbours(first, second),
+            },
+            &self.options.events,
+        );
+        let stored_memory = &before.memory;
+        writer.finish_audit(&Finished {
+            run,
+            report: &report,
+            previous,
+            stored_memory,
+            memory: &memory,
+            update: &update,
+        })?;
+
+        let summary = report.summary.clone();
+        let changes = Changes::between(previous, &report);
+        let mut known = lock(&self.known);
+        known.latest = Some(Arc::new(report));
+        known.audited_version = basis.list_version;
+        known.changes = changes;
+        known.memory = Arc::new(memory);
+        drop(known);
+        self.outbox.stored(update);
+        Ok(summary)
+    }
+
+    /// Whether two readers may reach one tag.
+    fn are_neighbours(&self, first: &str, second: &str) -> bool {
+        let facility = self.hub.facility();
+        let Some((first, second)) = facility.index_of(first).zip(facility.index_of(second)) else { return true };
+        // A disabled reader is not in the graph, and may be anyone's neighbour.
+        let pair = (first.min(second), first.max(second));
+        !facility.readers()[first].enabled || self.hub.plan().edges().binary_search(&pair).is_ok()
+    }
+}

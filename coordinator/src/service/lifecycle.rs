@@ -1,0 +1,29 @@
+//! Starts what the service does by itself, and stops it cleanly.
+
+use std::sync::Arc;
+
+use tokio::task::JoinSet;
+
+use super::Service;
+use crate::events;
+
+impl Service {
+    pub fn start(self: &Arc<Self>, parts: &mut JoinSet<()>) {
+        parts.spawn(self.clone().watch_readers());
+        for receiver in &self.options.events.receivers {
+            parts.spawn(events::deliver(self.clone(), receiver.clone()));
+        }
+        if let Some(every) = self.options.audit_every {
+            parts.spawn(self.clone().keep_schedule(every));
+        }
+    }
+
+    /// Marks a running audit as interrupted, finishes any write to the store, and then ends `parts`.
+    pub async fn shut_down(self: &Arc<Self>, mut parts: JoinSet<()>) {
+        self.stop.cancel();
+        self.tasks.close();
+        self.tasks.wait().await;
+        parts.shutdown().await;
+        let _ = self.write(|_, writer| writer.checkpoint()).await;
+    }
+}
