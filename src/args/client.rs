@@ -200,6 +200,7 @@ pub struct AuditDiff {
 }
 
 #[derive(Debug, Args, Serialize)]
+#[command(args_conflicts_with_subcommands = true)]
 pub struct Events {
     /// Start after the event with this ID [default: with the oldest that is kept]
     #[arg(long, value_name = "ID", default_value = "0", hide_default_value = true)]
@@ -212,6 +213,29 @@ pub struct Events {
     #[command(flatten)]
     #[serde(flatten)]
     pub query: Query,
+    // Last, so that its flags are the ones that override the settings.
+    #[command(subcommand)]
+    #[serde(flatten)]
+    pub delivery: Option<Delivery>,
+}
+
+#[derive(Debug, Subcommand, Serialize)]
+#[serde(untagged)]
+pub enum Delivery {
+    /// Show how far each webhook and broker has come, and what blocks it
+    Receivers(Query),
+    /// Give up on the event that blocks a webhook or broker, so that it gets the later ones
+    Skip {
+        /// The receiver's ID or name, from `rollcall events receivers`
+        #[serde(skip)]
+        receiver: String,
+        /// The ID of the event that blocks it
+        #[serde(skip)]
+        event: u64,
+        #[command(flatten)]
+        #[serde(flatten)]
+        query: Query,
+    },
 }
 
 #[derive(Debug, Args, Serialize)]

@@ -7,6 +7,7 @@ mod inventory;
 mod lists;
 mod plan;
 mod probe;
+mod receivers;
 mod table;
 mod target;
 
@@ -25,6 +26,7 @@ pub use inventory::{checked, imported, inventory};
 pub use lists::{audit_state, audits, readers, tag, tokens};
 pub use plan::plan;
 pub use probe::probe;
+pub use receivers::{receivers, skipped};
 use table::Table;
 pub use target::Target;
 

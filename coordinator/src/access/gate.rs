@@ -7,16 +7,16 @@ use std::time::{Duration, Instant, SystemTime};
 
 use axum::Router;
 use axum::extract::{Request, State};
-use axum::http::{HeaderMap, header};
+use axum::http::{HeaderMap, StatusCode, header};
 use axum::middleware::{Next, from_fn_with_state};
 
 use rollcall_proto::transport::Secret;
 use tokio::sync::watch;
-use tonic::Status;
+use tonic::{Code, Status};
 use tracing::{error, warn};
 
-use super::Peer;
 use super::tokens::{Grant, Role, TokenFile, hash};
+use super::{Pass, Peer};
 use crate::input::InputError;
 use crate::lock;
 
@@ -49,14 +49,21 @@ pub(crate) enum Denial {
     Unreadable,
 }
 
+impl Denial {
+    /// How gRPC and HTTP say it.
+    pub fn codes(self) -> (Code, StatusCode) {
+        match self {
+            Self::Missing | Self::Wrong => (Code::Unauthenticated, StatusCode::UNAUTHORIZED),
+            Self::Role(_) => (Code::PermissionDenied, StatusCode::FORBIDDEN),
+            Self::TooMany => (Code::ResourceExhausted, StatusCode::TOO_MANY_REQUESTS),
+            Self::Unreadable => (Code::Unavailable, StatusCode::SERVICE_UNAVAILABLE),
+        }
+    }
+}
+
 impl From<Denial> for Status {
     fn from(denial: Denial) -> Self {
-        match denial {
-            Denial::Missing | Denial::Wrong => Status::unauthenticated(denial.to_string()),
-            Denial::Role(_) => Status::permission_denied(denial.to_string()),
-            Denial::TooMany => Status::resource_exhausted(denial.to_string()),
-            Denial::Unreadable => Status::unavailable(denial.to_string()),
-        }
+        Status::new(denial.codes().0, denial.to_string())
     }
 }
 
@@ -130,13 +137,18 @@ impl Gate {
             if !kind.is_some_and(|kind| kind.as_bytes().starts_with(b"application/grpc")) {
                 return Status::invalid_argument("this port speaks gRPC").into_http();
             }
-            match gate.admit(request.extensions().get(), bearer(request.headers()), need(request.uri().path())) {
-                Ok(caller) => {
-                    request.extensions_mut().insert(caller);
-                    next.run(request).await
-                }
-                Err(denial) => Status::from(denial).into_http(),
+            let need = need(request.uri().path());
+            let caller = match gate.admit(request.extensions().get(), bearer(request.headers()), need) {
+                Ok(caller) => caller,
+                Err(denial) => return Status::from(denial).into_http(),
+            };
+            request.extensions_mut().insert(caller.clone());
+            // An agent's link is one endless request, which is ended from the side of its answer.
+            if need == Need::Role(Role::Agent) {
+                return next.run(request).await;
             }
+            let answer = Pass::new(&gate, caller).escort(request, next).await;
+            answer.unwrap_or_else(|denial| Status::from(denial).into_http())
         };
         services.into_axum_router().layer(from_fn_with_state(self.clone(), guard))
     }
@@ -174,6 +186,15 @@ impl Gate {
         }
         accepted.insert(key);
         Ok(grant)
+    }
+
+    /// Whether a caller who was admitted would still be, with the same grant.
+    pub(super) fn confirm(&self, caller: &Caller) -> Result<(), Denial> {
+        let Some(grant) = &caller.0 else { return Ok(()) };
+        self.reload();
+        let grants = self.grants.borrow();
+        let current = grants.as_ref().ok_or(Denial::Unreadable)?.get(&grant.sha256);
+        if current == Some(grant) { Ok(()) } else { Err(Denial::Wrong) }
     }
 
     /// Reads the file again if it has changed.

@@ -2,6 +2,7 @@
 
 mod certificates;
 mod gate;
+mod pass;
 mod port;
 mod setup;
 mod tokens;
@@ -10,6 +11,7 @@ pub use certificates::Tls;
 pub(crate) use certificates::crypto;
 pub use gate::Gate;
 pub(crate) use gate::{Caller, Denial, Need, bearer};
+pub(crate) use pass::Pass;
 pub(crate) use port::Peer;
 pub use port::{Port, PortError, Security};
 pub use setup::set_up;

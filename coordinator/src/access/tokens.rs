@@ -19,7 +19,7 @@ use crate::private;
 pub enum Role {
     /// Read the list, the audits, the readers and the metrics.
     Viewer,
-    /// That, and import, run and cancel audits, and take backups.
+    /// That, and import, run and cancel audits, skip events, and take backups.
     Operator,
     /// Only speak for the readers that the token names.
     Agent,

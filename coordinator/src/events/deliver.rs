@@ -1,6 +1,5 @@
-//! Carries the outbox to one receiver: in order, at least once, and at the receiver's own pace.
+//! Where events are pushed, and the handing over of one event.
 
-use std::sync::Arc;
 use std::time::Duration;
 
 use axum::http::Uri;
@@ -8,18 +7,15 @@ use ring::digest::{SHA256, digest};
 use rollcall_proto::transport::Secret;
 use tokio_rustls::rustls::pki_types::CertificateDer;
 use tokio_rustls::rustls::pki_types::pem::PemObject;
-use tracing::{info, warn};
 
 use super::Event;
-use super::mqtt::Broker;
+use super::address::{Address, Login};
+use super::mqtt::{Broker, Session};
 use super::webhook::Webhook;
 use crate::access::hex;
-use crate::service::Service;
 
-/// How far a receiver has come is stored after at most this many events, so a crash repeats at most so many.
-const BATCH: u32 = 100;
-const FIRST_RETRY: Duration = Duration::from_millis(250);
-const LONGEST_RETRY: Duration = Duration::from_secs(30);
+/// A receiver's ID is this much of its key.
+const ID_DIGITS: usize = 6;
 /// How long a receiver has to take an event.
 pub(super) const TIMEOUT: Duration = Duration::from_secs(10);
 
@@ -35,7 +31,7 @@ pub struct Receiver {
     pub(crate) label: String,
     /// A hash of its address, by which the store knows how far it has come.
     pub(crate) key: String,
-    courier: Courier,
+    destination: Destination,
 }
 
 impl std::fmt::Debug for Receiver {
@@ -45,33 +41,48 @@ impl std::fmt::Debug for Receiver {
 }
 
 #[derive(Clone)]
-enum Courier {
+enum Destination {
     Webhook(Box<Webhook>),
-    Mqtt(Broker),
+    Mqtt(Box<Broker>),
 }
 
 impl Receiver {
     /// A URL to which each event is posted, signed with `secret`. Without `ca`, the system's authorities are trusted.
     pub fn webhook(url: &str, secret: Secret, ca: Option<&[u8]>) -> Result<Self, ReceiverError> {
-        let uri =
-            parse(url, ["http", "https"]).ok_or(ReceiverError("write a webhook as https://HOST/PATH, or with http"))?;
+        let address = Address::parse(url, ["http", "https"])
+            .ok_or(ReceiverError("write a webhook as https://HOST/PATH, or with http"))?;
         if secret.expose().len() < 16 {
             return Err(ReceiverError("the webhooks' secret needs at least 16 characters"));
         }
-        Ok(Self::new(&uri, "", Courier::Webhook(Webhook::new(uri.clone(), &secret, authorities(ca)).into())))
+        let webhook = Webhook::new(&address, &secret, authorities(ca));
+        Ok(Self::new(&address.whole, "", Destination::Webhook(webhook.into())))
     }
 
-    /// An MQTT broker, at which each event is published under `topic`, a slash and its type.
+    /// An MQTT broker, at which each event is published under `topic`, a slash and its type. Its login is
+    /// either `login` or in the URL.
     pub fn mqtt(
         url: &str,
         topic: &str,
         login: Option<(String, Secret)>,
         ca: Option<&[u8]>,
     ) -> Result<Self, ReceiverError> {
-        let uri = parse(url, ["mqtt", "mqtts"]).filter(|_| !url.contains('@'));
-        let uri = uri.ok_or(ReceiverError(
-            "write the broker as mqtt://HOST[:PORT], or with mqtts; its login has settings of its own",
-        ))?;
+        // An @ after the host is the end of a login whose password has a slash, and no part of that may be shown.
+        let address = Address::parse(url, ["mqtt", "mqtts"])
+            .filter(|address| !url.contains('@') || (address.login.is_some() && url.matches('@').count() == 1))
+            .ok_or(ReceiverError(
+                "write the broker as mqtt://[USER:PASSWORD@]HOST[:PORT], or with mqtts; in a login, write @ as %40, / \
+                 as %2F and # as %23",
+            ))?;
+        let login = match (address.login, login) {
+            (Some(_), Some(_)) => {
+                return Err(ReceiverError("give the broker's login in its URL or in `mqtt_username`, not in both"));
+            }
+            (Some(Login { user, password }), None) => {
+                let user = String::from_utf8(user).map_err(|_| ReceiverError("write the broker's user in UTF-8"))?;
+                Some((user, password))
+            }
+            (None, login) => login.map(|(user, password)| (user, password.expose().into())),
+        };
         if !(1..=1000).contains(&topic.len())
             || topic.contains(['#', '+'])
             || topic.contains(char::is_control)
@@ -79,30 +90,24 @@ impl Receiver {
         {
             return Err(ReceiverError("an MQTT topic to publish on has no #, + or leading $, and is not empty"));
         }
-        let broker = Broker::new(&uri, topic, login, authorities(ca))
+        let broker = Broker::new(&address.bare, topic, login, authorities(ca))
             .ok_or(ReceiverError("cannot set TLS up for the broker"))?;
-        Ok(Self::new(&uri, topic, Courier::Mqtt(broker)))
+        Ok(Self::new(&address.bare, topic, Destination::Mqtt(broker.into())))
     }
 
-    fn new(uri: &Uri, topic: &str, courier: Courier) -> Self {
-        let (key, port) =
-            (hex(digest(&SHA256, format!("{uri} {topic}").as_bytes()).as_ref()), uri.port().map(|it| format!(":{it}")));
-        let label = format!(
-            "{}://{}{}#{}",
-            uri.scheme_str().unwrap_or(""),
-            uri.host().unwrap_or(""),
-            port.unwrap_or_default(),
-            &key[..6]
-        );
-        Self { label, key, courier }
+    fn new(uri: &Uri, topic: &str, destination: Destination) -> Self {
+        let key = hex(digest(&SHA256, format!("{uri} {topic}").as_bytes()).as_ref());
+        let scheme = uri.scheme_str().unwrap_or("");
+        let host = uri.host().unwrap_or("");
+        let port = uri.port().map(|port| format!(":{port}")).unwrap_or_default();
+        let label = format!("{scheme}://{host}{port}#{}", &key[..ID_DIGITS]);
+        Self { label, key, destination }
     }
-}
 
-fn parse(url: &str, schemes: [&str; 2]) -> Option<Uri> {
-    let sound = |uri: &Uri| {
-        uri.scheme_str().is_some_and(|it| schemes.contains(&it)) && uri.host().is_some_and(|it| !it.is_empty())
-    };
-    url.parse().ok().filter(sound)
+    /// What an operator calls it by.
+    pub(crate) fn id(&self) -> &str {
+        &self.key[..ID_DIGITS]
+    }
 }
 
 fn authorities(ca: Option<&[u8]>) -> Vec<CertificateDer<'static>> {
@@ -112,33 +117,36 @@ fn authorities(ca: Option<&[u8]>) -> Vec<CertificateDer<'static>> {
     )
 }
 
-/// Runs for as long as the service does.
-pub(crate) async fn deliver(service: Arc<Service>, receiver: Receiver) {
-    let (mut pause, mut last_cause, mut session) = (FIRST_RETRY, None, None);
-    loop {
-        let mut done = service.outbox.delivered(&receiver.key);
-        let sent = async {
-            let events = service.next_events(done, BATCH).await.map_err(|error| error.to_string())?;
-            if let Some(lost @ 1..) = events.first().map(|first| first.id - done - 1) {
-                warn!(receiver = receiver.label, "{lost} events passed their retention before they could be delivered");
-            }
-            let taken = |event: &Event| done = event.id;
-            match &receiver.courier {
-                Courier::Webhook(webhook) => webhook.send(&events, taken).await,
-                Courier::Mqtt(broker) => broker.send(&mut session, &events, taken).await,
-            }
+/// Why a receiver did not take an event.
+pub(crate) struct Undelivered {
+    /// Viewers see it, so it holds no secret.
+    pub cause: String,
+    /// How long the receiver asked to be left alone.
+    pub wait: Duration,
+}
+
+impl From<String> for Undelivered {
+    fn from(cause: String) -> Self {
+        Self { cause, wait: Duration::ZERO }
+    }
+}
+
+/// Hands events to one receiver, and keeps its connection between them.
+pub(crate) struct Courier {
+    destination: Destination,
+    session: Option<Session>,
+}
+
+impl Courier {
+    pub fn new(receiver: &Receiver) -> Self {
+        Self { destination: receiver.destination.clone(), session: None }
+    }
+
+    /// Succeeds once the receiver has taken the event.
+    pub async fn send(&mut self, event: &Event) -> Result<(), Undelivered> {
+        match &self.destination {
+            Destination::Webhook(webhook) => webhook.send(event).await,
+            Destination::Mqtt(broker) => broker.send(&mut self.session, event).await,
         }
-        .await;
-        service.mark_delivered(&receiver.key, done).await;
-        let Err(cause) = sent else {
-            last_cause.take().inspect(|_| info!(receiver = receiver.label, "events are being delivered again"));
-            pause = FIRST_RETRY;
-            continue;
-        };
-        if last_cause.replace(cause.clone()).is_none_or(|last| last != cause) {
-            warn!(receiver = receiver.label, "cannot deliver events, will keep trying: {cause}");
-        }
-        tokio::time::sleep(pause.mul_f64(0.5 + fastrand::f64() / 2.0)).await;
-        pause = (pause * 2).min(LONGEST_RETRY);
     }
 }

@@ -1,7 +1,9 @@
 //! Events: each change is raised once, kept in the store's outbox, and delivered from there in order.
 
+mod address;
 mod deliver;
 mod mqtt;
+mod status;
 mod tracker;
 mod webhook;
 
@@ -11,8 +13,9 @@ use serde::{Deserialize, Serialize};
 
 use crate::report::Counts;
 use crate::time::Timestamp;
-pub(crate) use deliver::deliver;
+pub(crate) use deliver::{Courier, Undelivered};
 pub use deliver::{Receiver, ReceiverError};
+pub use status::{Blockage, ReceiverStatus};
 pub(crate) use tracker::{Update, Watches, after_audit};
 
 /// What happened.

@@ -11,8 +11,8 @@ use tonic::{Request, Response, Status, Streaming};
 
 use super::wire::{self, chunks, optional};
 use super::{Answer, Flow, caller, flow};
-use crate::access::{Denial, Gate};
-use crate::inventory::{Inventory, MAX_COLUMNS, MAX_FILE_BYTES, MAX_TAGS};
+use crate::access::{Gate, Pass};
+use crate::inventory::{Excess, Inventory, MAX_COLUMNS, MAX_FILE_BYTES, MAX_TAGS};
 use crate::report::{Filter, Verdict};
 use crate::service::{Service, ServiceError};
 use crate::{offload, view};
@@ -33,14 +33,14 @@ async fn receive(mut parts: Streaming<v1::ImportRequest>) -> Result<(Inventory, 
     let first = part.as_mut().and_then(|first| first.options.take());
     let options = first.ok_or_else(|| Status::invalid_argument("an import's first message must have its options"))?;
     if options.tag_count > MAX_TAGS as u64 || options.columns.len() > MAX_COLUMNS {
-        return Err(ServiceError::TooLarge.into());
+        return Err(ServiceError::from(Excess::List).into());
     }
     let (mut inventory, mut count, mut bytes) = (Inventory::with_columns(options.columns.clone()), 0, 0);
     while let Some(next) = part {
         count += next.tags.len() as u64;
         bytes += (next.encoded_len() + next.tags.len() * options.columns.len()) as u64;
         if bytes > MAX_FILE_BYTES {
-            return Err(ServiceError::TooLarge.into());
+            return Err(ServiceError::from(Excess::List).into());
         } else if count > options.tag_count {
             break;
         }
@@ -57,11 +57,10 @@ async fn receive(mut parts: Streaming<v1::ImportRequest>) -> Result<(Inventory, 
 #[tonic::async_trait]
 impl Coordinator for Api {
     async fn import_inventory(&self, request: Request<Streaming<v1::ImportRequest>>) -> Answer<v1::ImportResult> {
-        let (inventory, options) = tokio::select! {
-            () = self.gate.revoked(&caller(&request)?) => return Err(Denial::Wrong.into()),
-            received = receive(request.into_inner()) => received?,
-        };
-        Ok(Response::new(self.service.import(Arc::new(inventory), (&options).try_into()?, None).await?.into()))
+        let pass = Pass::new(&self.gate, caller(&request)?);
+        let (inventory, options) = receive(request.into_inner()).await?;
+        let imported = self.service.import(Arc::new(inventory), (&options).try_into()?, None, pass).await?;
+        Ok(Response::new(imported.into()))
     }
 
     type ExportInventoryStream = Flow<v1::InventoryChunk>;
@@ -177,6 +176,16 @@ impl Coordinator for Api {
             }
             Ok(())
         })
+    }
+
+    async fn list_receivers(&self, _: Request<v1::ListReceiversRequest>) -> Answer<v1::ReceiverList> {
+        let receivers = self.service.receivers().into_iter().map(Into::into).collect();
+        Ok(Response::new(v1::ReceiverList { receivers }))
+    }
+
+    async fn skip_event(&self, request: Request<v1::SkipEventRequest>) -> Answer<v1::ReceiverStatus> {
+        let v1::SkipEventRequest { receiver, event } = request.into_inner();
+        Ok(Response::new(self.service.skip_event(&receiver, event).await?.into()))
     }
 
     type BackupStream = Flow<v1::FileChunk>;

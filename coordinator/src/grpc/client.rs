@@ -5,18 +5,20 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use rollcall_common::Epc;
-use rollcall_proto::MAX_MESSAGE_BYTES;
 use rollcall_proto::transport::{self, AddressError, Connection, Credentials};
 use rollcall_proto::v1::{self, coordinator_client::CoordinatorClient};
 use tonic::{Code, Status};
 use tonic_health::pb::{HealthCheckRequest, health_client::HealthClient};
 
 use super::wire::{self, chunks};
-use crate::events::Event;
+use crate::events::{Event, ReceiverStatus};
 use crate::hub::ReaderStatus;
 use crate::inventory::{ImportOptions, Imported, Inventory};
 use crate::protocol::Protocol;
 use crate::report::{Audit, Report, State, TagHistory, Verdict};
+
+/// The first release let a tag grow to 1,024 values of 1 MiB, and its stores must stay readable.
+const LARGEST_ANSWER: usize = i32::MAX as usize;
 
 /// Why a call failed. Each says the cause and, where there is one, the remedy.
 #[derive(Debug, thiserror::Error)]
@@ -62,7 +64,7 @@ impl Client {
     /// A client of the coordinator at `url`.
     pub fn new(url: &str, credentials: &Credentials) -> std::result::Result<Self, AddressError> {
         let connection = transport::dial(url, credentials)?;
-        let api = CoordinatorClient::new(connection.clone()).max_decoding_message_size(MAX_MESSAGE_BYTES);
+        let api = CoordinatorClient::new(connection.clone()).max_decoding_message_size(LARGEST_ANSWER);
         Ok(Self { api, health: HealthClient::new(connection) })
     }
 
@@ -174,6 +176,18 @@ impl Client {
             }
         }
         Ok(())
+    }
+
+    /// How delivery to each webhook and broker stands.
+    pub async fn receivers(&mut self) -> Result<Vec<ReceiverStatus>> {
+        let list = self.api.list_receivers(v1::ListReceiversRequest {}).await?.into_inner();
+        Ok(list.receivers.into_iter().map(Into::into).collect())
+    }
+
+    /// Gives up on delivering `event` to the receiver that it blocks, which is given by its ID or its name.
+    pub async fn skip_event(&mut self, receiver: &str, event: u64) -> Result<ReceiverStatus> {
+        let request = v1::SkipEventRequest { receiver: receiver.into(), event };
+        Ok(self.api.skip_event(request).await?.into_inner().into())
     }
 
     /// Writes a consistent copy of the store to `out`, and gives its size.

@@ -3,6 +3,7 @@
 mod agents;
 mod api;
 mod client;
+mod receivers;
 mod wire;
 
 use std::pin::Pin;
@@ -58,7 +59,7 @@ fn need(path: &str) -> Need {
             | (
                 "rollcall.v1.Coordinator",
                 "ExportInventory" | "WatchAudit" | "ListAudits" | "GetAudit" | "GetAuditReport" | "GetTag"
-                | "ListReaders" | "WatchEvents",
+                | "ListReaders" | "WatchEvents" | "ListReceivers",
             ),
         ) => Need::Role(Role::Viewer),
         _ => Need::Role(Role::Operator),

@@ -97,6 +97,11 @@ impl Inventory {
         &self.arena[at(index)..at(index + 1)]
     }
 
+    /// The length of all of a tag's values.
+    pub(super) fn value_bytes(&self, index: usize) -> usize {
+        self.row(index).len().saturating_sub(self.columns.len())
+    }
+
     /// Whether its columns and values are all ASCII.
     pub(crate) fn is_ascii(&self) -> bool {
         self.columns.iter().all(|name| name.is_ascii()) && self.arena.iter().all(|&byte| byte.is_ascii() || byte == END)

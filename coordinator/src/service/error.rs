@@ -3,7 +3,8 @@
 use axum::http::StatusCode;
 use tonic::{Code, Status};
 
-use crate::inventory::{MAX_COLUMNS, MAX_FILE_BYTES, MAX_TAGS};
+use crate::access::Denial;
+use crate::inventory::Excess;
 use crate::store::StoreError;
 
 #[derive(Debug, thiserror::Error)]
@@ -12,11 +13,10 @@ pub(crate) enum ServiceError {
     Invalid(String),
     #[error("this would replace the list with an empty one; if that is meant, give --allow-empty")]
     EmptyList,
-    #[error(
-        "a list may have at most {MAX_TAGS} tags, {MAX_COLUMNS} other columns and {} GiB of text; split the site",
-        MAX_FILE_BYTES >> 30
-    )]
-    TooLarge,
+    #[error(transparent)]
+    TooLarge(#[from] Excess),
+    #[error(transparent)]
+    Denied(#[from] Denial),
     #[error("an audit is already running; wait for it, or cancel it")]
     Busy,
     #[error("no such audit is running")]
@@ -38,6 +38,10 @@ pub(crate) enum ServiceError {
     NothingToCompare,
     #[error("the list has changed since this preview was made; upload the file again")]
     Outdated,
+    #[error("there is no receiver {0}; `rollcall events receivers` lists them")]
+    NoSuchReceiver(String),
+    #[error("event {0} is not what blocks that receiver, so nothing was skipped; see `rollcall events receivers`")]
+    NotBlocking(u64),
     #[error("the coordinator is stopping")]
     Stopping,
     #[error(transparent)]
@@ -48,7 +52,10 @@ impl ServiceError {
     fn codes(&self) -> (Code, StatusCode) {
         use ServiceError::*;
         match self {
-            Invalid(_) | TooLarge => (Code::InvalidArgument, StatusCode::BAD_REQUEST),
+            Invalid(_) | TooLarge(_) => (Code::InvalidArgument, StatusCode::BAD_REQUEST),
+            Denied(denial) => denial.codes(),
+            NoSuchReceiver(_) => (Code::NotFound, StatusCode::NOT_FOUND),
+            NotBlocking(_) => (Code::FailedPrecondition, StatusCode::CONFLICT),
             EmptyList | NotRunning | NoVerdicts(..) | Outdated => (Code::FailedPrecondition, StatusCode::CONFLICT),
             Busy => (Code::Aborted, StatusCode::CONFLICT),
             EventsLost(_) => (Code::OutOfRange, StatusCode::GONE),

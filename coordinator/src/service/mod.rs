@@ -1,6 +1,7 @@
 //! The coordinator as a service: the list, the audits and their history, behind the gRPC and web ports.
 
 mod audits;
+mod delivery;
 mod error;
 mod outbox;
 mod queries;
@@ -15,9 +16,10 @@ use tokio_util::sync::CancellationToken;
 use tokio_util::task::TaskTracker;
 use tracing::{info, warn};
 
+use crate::access::Pass;
 use crate::facility::Facility;
 use crate::hub::{Hub, Patience};
-use crate::inventory::{Change, ImportOptions, Imported, Inventory, MAX_COLUMNS, MAX_TAGS, Mode};
+use crate::inventory::{Change, ImportOptions, Imported, Inventory, Mode};
 use crate::protocol::{Protocol, Tuning};
 use crate::report::{Audit, Difference, Report};
 use crate::store::{Location, StoreError, Writer};
@@ -174,11 +176,14 @@ impl Service {
     }
 
     /// Changes the list, all or nothing. With `against`, only if that is still its version.
+    ///
+    /// Reading a list and waiting for the store take time, so `pass` is checked at the last moment.
     pub async fn import(
         self: &Arc<Self>,
         incoming: Arc<Inventory>,
         options: ImportOptions,
         against: Option<i64>,
+        pass: Pass,
     ) -> Result<Imported, ServiceError> {
         if options.mode == Mode::Replace && incoming.is_empty() && !options.allow_empty {
             return Err(ServiceError::EmptyList);
@@ -189,9 +194,8 @@ impl Service {
                 return Err(ServiceError::Outdated);
             }
             let change = Change::new(&old, &incoming, options.mode);
-            if change.next.len() > MAX_TAGS || change.next.columns().len() > MAX_COLUMNS {
-                return Err(ServiceError::TooLarge);
-            }
+            pass.check()?;
+            change.check_limits(&old)?;
             let counts = Imported { dry_run: options.dry_run, ..change.counts };
             let same = change.ended.is_empty() && change.begun.is_empty() && change.next.columns() == old.columns();
             if !options.dry_run && !same {
@@ -205,3 +209,6 @@ impl Service {
         .await
     }
 }
+
+#[cfg(test)]
+mod import_tests;

@@ -8,6 +8,7 @@ use tokio::sync::watch;
 use tokio::time::{Instant, sleep};
 use tracing::error;
 
+use super::delivery::Blockages;
 use super::{Service, ServiceError};
 use crate::events::{self, Event, Kind, Options, Update, Watches};
 use crate::lock;
@@ -23,6 +24,7 @@ pub(crate) struct Outbox {
     newest: watch::Sender<u64>,
     /// By receiver, the last event that it took.
     delivered: Mutex<HashMap<String, u64>>,
+    pub(super) blockages: Blockages,
     watches: Mutex<Watches>,
     offline: Mutex<HashSet<String>>,
 }
@@ -32,6 +34,7 @@ impl Outbox {
         let enrolled = options.receivers.iter().map(|it| Ok((it.key.clone(), writer.enrol(&it.key)?)));
         Ok(Self {
             delivered: Mutex::new(enrolled.collect::<Result<_, StoreError>>()?),
+            blockages: Blockages::default(),
             newest: watch::Sender::new(writer.newest_event()?),
             watches: Mutex::new(store.watches()?),
             offline: Mutex::new(store.offline_readers()?),
@@ -44,6 +47,15 @@ impl Outbox {
 
     pub fn delivered(&self, receiver: &str) -> u64 {
         lock(&self.delivered).get(receiver).copied().unwrap_or(0)
+    }
+
+    /// Moves a receiver on to `event`, unless it is there or further. Gives whether it moved.
+    pub(super) fn advance(&self, receiver: &str, event: u64) -> bool {
+        let mut delivered = lock(&self.delivered);
+        let last = delivered.entry(receiver.into()).or_default();
+        let moved = event > *last;
+        *last = event.max(*last);
+        moved
     }
 
     /// Takes in what has just been stored.
@@ -86,8 +98,12 @@ impl Service {
     /// If the store will not take this, the events are merely delivered again after a restart.
     pub async fn mark_delivered(self: &Arc<Self>, receiver: &str, event: u64) {
         let receiver = receiver.to_owned();
-        if lock(&self.outbox.delivered).insert(receiver.clone(), event) != Some(event) {
-            let _ = self.write(move |_, writer| writer.mark_delivered(&receiver, event)).await;
+        if self.outbox.advance(&receiver, event) {
+            // A skip may have taken it further meanwhile.
+            let save = move |service: &Self, writer: &mut Writer| {
+                writer.mark_delivered(&receiver, service.outbox.delivered(&receiver))
+            };
+            let _ = self.write(save).await;
         }
     }
 

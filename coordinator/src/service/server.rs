@@ -10,7 +10,7 @@ use crate::access::{Gate, Port};
 use crate::facility::Facility;
 use crate::hub::Hub;
 use crate::store::StoreError;
-use crate::{events, grpc, offload, web};
+use crate::{grpc, offload, web};
 
 /// A coordinator that has opened its store.
 pub struct Server(Arc<Service>);
@@ -35,7 +35,7 @@ impl Server {
         parts.spawn(gate.follow_tokens());
         parts.spawn(service.clone().watch_readers());
         for receiver in &service.options.events.receivers {
-            parts.spawn(events::deliver(service.clone(), receiver.clone()));
+            parts.spawn(service.clone().deliver(receiver.clone()));
         }
         if let Some(every) = service.options.audit_every {
             parts.spawn(service.clone().keep_schedule(every));

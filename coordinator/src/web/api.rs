@@ -3,19 +3,20 @@
 use std::io;
 use std::sync::Arc;
 
-use axum::Json;
 use axum::body::Bytes;
 use axum::extract::rejection::BytesRejection;
 use axum::extract::{Path, Query, State};
 use axum::http::{StatusCode, header};
 use axum::response::{IntoResponse, Response};
+use axum::{Extension, Json};
 use serde::Deserialize;
 use serde_json::{Value, json};
 
 use super::selection::{Selection, audit_id};
 use super::uploads::Instructions;
 use super::{App, MAX_UPLOAD_BYTES};
-use crate::events::Event;
+use crate::access::{Caller, Pass};
+use crate::events::{Event, ReceiverStatus};
 use crate::hub::ReaderStatus;
 use crate::report::{Audit, TagHistory};
 use crate::service::ServiceError;
@@ -58,6 +59,12 @@ pub(super) struct Start {
     protocol: Option<crate::protocol::Protocol>,
     thorough: bool,
     wait: bool,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Skip {
+    pub event: u64,
 }
 
 pub(super) async fn readers(State(web): App) -> Json<Vec<ReaderStatus>> {
@@ -175,6 +182,14 @@ pub(super) async fn events(State(web): App, Query(range): Query<Range>) -> Answe
     }))
 }
 
+pub(super) async fn receivers(State(web): App) -> Json<Vec<ReceiverStatus>> {
+    Json(web.service.receivers())
+}
+
+pub(super) async fn skip(State(web): App, Path(id): Path<String>, Query(skip): Query<Skip>) -> Answer<ReceiverStatus> {
+    Ok(Json(web.service.skip_event(&id, skip.event).await?))
+}
+
 pub(super) async fn inventory(State(web): App, Query(selection): Query<Selection>) -> Result<Response, Refusal> {
     let list = web.service.known().list;
     match selection.format.as_str() {
@@ -197,14 +212,19 @@ pub(super) fn upload_problem(status: StatusCode) -> String {
 
 pub(super) async fn import(
     State(web): App,
+    Extension(caller): Extension<Caller>,
     Query(query): Query<Vec<(String, String)>>,
     body: Result<Bytes, BytesRejection>,
 ) -> Answer<Value> {
-    let (body, mut instructions) =
-        (body.map_err(|it| Refusal(it.status(), upload_problem(it.status())))?, Instructions::default());
-    query.iter().try_for_each(|(name, value)| instructions.set(name, value))?;
+    let body = body.map_err(|broken| Refusal(broken.status(), upload_problem(broken.status())))?;
+    let mut instructions = Instructions::default();
+    for (name, value) in &query {
+        instructions.set(name, value)?;
+    }
     let list = instructions.read("the upload".into(), body.into()).await?;
-    let mut answer = json!(web.service.import(Arc::new(list.inventory), instructions.import, None).await?);
-    (answer["reading"], answer["warnings"]) = (json!(list.reading), json!(list.warnings));
+    let pass = Pass::new(&web.gate, caller);
+    let mut answer = json!(web.service.import(Arc::new(list.inventory), instructions.import, None, pass).await?);
+    answer["reading"] = json!(list.reading);
+    answer["warnings"] = json!(list.warnings);
     Ok(Json(answer))
 }

@@ -12,18 +12,13 @@ use axum::response::{IntoResponse, Response};
 use serde_json::json;
 
 use super::{App, Web, pages};
-use crate::access::{Caller, Denial, Need, Role, bearer};
+use crate::access::{Caller, Denial, Need, Pass, Role, bearer};
 
 const POLICY: &str = "default-src 'none'; style-src 'self'; script-src 'self'; img-src 'self'; connect-src 'self'; \
                       form-action 'self'; base-uri 'none'; frame-ancestors 'none'";
 
 pub(super) fn status_of(denial: Denial) -> StatusCode {
-    match denial {
-        Denial::Missing | Denial::Wrong => StatusCode::UNAUTHORIZED,
-        Denial::Role(_) => StatusCode::FORBIDDEN,
-        Denial::TooMany => StatusCode::TOO_MANY_REQUESTS,
-        Denial::Unreadable => StatusCode::SERVICE_UNAVAILABLE,
-    }
+    denial.codes().1
 }
 
 pub(super) async fn guard(State(web): App, mut request: Request, next: Next) -> Response {
@@ -39,8 +34,9 @@ pub(super) async fn guard(State(web): App, mut request: Request, next: Next) -> 
         Ok(Err(Denial::Missing | Denial::Wrong)) if wants_login => pages::login::ask_for(request.uri()).into_response(),
         Ok(Err(denial)) => refuse(status_of(denial), denial.to_string()),
         Ok(Ok(caller)) => {
-            request.extensions_mut().insert(caller);
-            next.run(request).await
+            request.extensions_mut().insert(caller.clone());
+            let answer = Pass::new(&web.gate, caller).escort(request, next).await;
+            answer.unwrap_or_else(|denial| refuse(status_of(denial), denial.to_string()))
         }
     };
     for (name, value) in [

@@ -58,11 +58,14 @@ pub(super) async fn scrape(State(web): App) -> Result<impl IntoResponse, StatusC
     registry.register("reader_online", "1 if an enabled reader's agent is connected and its radio is up", online);
 
     let pending = Family::<Label, Gauge<u64, AtomicU64>>::default();
-    for receiver in &service.options.events.receivers {
-        let waiting = service.outbox.newest().saturating_sub(service.outbox.delivered(&receiver.key));
-        pending.get_or_create(&[("receiver", receiver.label.clone())]).set(waiting);
+    let blocked = Family::<Label, Gauge>::default();
+    for receiver in service.receivers() {
+        let label = [("receiver", receiver.name)];
+        pending.get_or_create(&label).set(receiver.pending);
+        blocked.get_or_create(&label).set(receiver.blocked.is_some().into());
     }
     registry.register("events_pending", "Events that a receiver has yet to take", pending);
+    registry.register("events_blocked", "1 if a receiver did not take the event that is next for it", blocked);
     let mut text = String::new();
     encode(&mut text, &registry).map_err(|_| StatusCode::INTERNAL_SERVER_ERROR)?;
     Ok(([(header::CONTENT_TYPE, "application/openmetrics-text; version=1.0.0; charset=utf-8")], text))

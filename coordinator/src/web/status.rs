@@ -17,7 +17,12 @@ pub(super) fn version(service: &Service, readers: &[ReaderStatus]) -> String {
     let latest = known.latest.as_ref().and_then(|latest| Some(latest.run.as_ref()?.id));
     (known.list_version, latest, service.audits.running().map(|it| it.id()), Timestamp::now().ms() / 60_000)
         .hash(&mut hasher);
-    readers.iter().for_each(|reader| reader.error.hash(&mut hasher));
+    for reader in readers {
+        reader.error.hash(&mut hasher);
+    }
+    for receiver in service.receivers() {
+        receiver.blocked.map(|blockage| (blockage.event, blockage.problem, receiver.pending)).hash(&mut hasher);
+    }
     format!("{:x}", hasher.finish())
 }
 

@@ -169,6 +169,21 @@ paths:
                     epc: {type: string}
                     reader: {type: string}
         default: {$ref: "#/components/responses/Error"}
+  /receivers:
+    get:
+      summary: How far each webhook and broker has come, and what blocks it
+      responses:
+        "200": {description: The receivers, content: {application/json: {schema: {type: array, items: {$ref: "#/components/schemas/Receiver"}}}}}
+        default: {$ref: "#/components/responses/Error"}
+  /receivers/{id}/skip:
+    post:
+      summary: Give up on the event that blocks a receiver. 409 if that event does not block it
+      parameters:
+        - {name: id, in: path, required: true, schema: {type: string}}
+        - {name: event, in: query, required: true, schema: {type: integer}}
+      responses:
+        "200": {description: The receiver, content: {application/json: {schema: {$ref: "#/components/schemas/Receiver"}}}}
+        default: {$ref: "#/components/responses/Error"}
   /inventory:
     get:
       summary: The list
@@ -233,6 +248,23 @@ components:
     Progress:
       type: object
       properties: {pass: {type: integer}, batches_done: {type: integer}, batches: {type: integer}, present: {type: integer}, listed: {type: integer}}
+    Receiver:
+      type: object
+      properties:
+        id: {type: string}
+        name: {type: string, description: "Its scheme, host and port, and its ID"}
+        pending: {type: integer}
+        blocked:
+          type: object
+          nullable: true
+          description: The event that it did not take, behind which the others wait
+          properties:
+            event: {type: integer}
+            type: {type: string}
+            epc: {type: string, nullable: true}
+            problem: {type: string}
+            since: {type: string, format: date-time}
+            next_try: {type: string, format: date-time}
     Reader:
       type: object
       properties:

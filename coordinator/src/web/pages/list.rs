@@ -138,7 +138,7 @@ async fn try_preview(visit: &Visit, mut form: Multipart, instructions: &mut Inst
         (instructions.read(name.clone(), bytes).await?, visit.service.known(), instructions.import.mode);
     let (list, reading) = (Arc::new(read.inventory), read.reading);
     let trial = ImportOptions { mode, dry_run: true, allow_empty: false };
-    let counts = visit.service.import(list.clone(), trial, Some(known.list_version)).await?;
+    let counts = visit.service.import(list.clone(), trial, Some(known.list_version), visit.pass.clone()).await?;
     let id = visit.web.uploads.keep(Upload { list: list.clone(), mode, against: known.list_version });
     let content = html! {
         (heading("Check this import", html! {
@@ -238,7 +238,7 @@ pub(crate) async fn confirm(visit: Visit, Form(confirmation): Form<Confirmation>
         };
         let Upload { list, mode, against } = visit.web.uploads.take(confirmation.upload).ok_or_else(gone)?;
         given.import.mode = mode;
-        let counts = visit.service.import(list, given.import, Some(against)).await?;
+        let counts = visit.service.import(list, given.import, Some(against), visit.pass.clone()).await?;
         let notice = html! {
             section.banner.done role="status" { form.row method="post" action="/audits" {
                 p.grow {

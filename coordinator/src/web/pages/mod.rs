@@ -6,6 +6,7 @@ pub(super) mod list;
 pub(super) mod login;
 pub(super) mod overview;
 pub(super) mod readers;
+pub(super) mod receivers;
 pub(super) mod tags;
 
 use std::sync::Arc;
@@ -17,7 +18,7 @@ use axum::response::{IntoResponse, Response};
 use maud::{DOCTYPE, Markup, html};
 
 use super::{Web, status};
-use crate::access::{Caller, Role};
+use crate::access::{Caller, Pass, Role};
 use crate::hub::ReaderStatus;
 use crate::service::{Service, ServiceError};
 use crate::view::grouped;
@@ -85,6 +86,7 @@ pub(super) struct Visit {
     web: Arc<Web>,
     service: Arc<Service>,
     may_operate: bool,
+    pass: Pass,
     section: String,
     readers: Vec<ReaderStatus>,
     /// Taken before anything is read for the page, so that a change meanwhile refreshes it.
@@ -95,11 +97,13 @@ impl FromRequestParts<Arc<Web>> for Visit {
     type Rejection = StatusCode;
 
     async fn from_request_parts(parts: &mut Parts, web: &Arc<Web>) -> Result<Self, StatusCode> {
-        let may_operate = parts.extensions.get::<Caller>().ok_or(StatusCode::UNAUTHORIZED)?.has(Role::Operator);
+        let caller = parts.extensions.get::<Caller>().ok_or(StatusCode::UNAUTHORIZED)?;
+        let may_operate = caller.has(Role::Operator);
+        let pass = Pass::new(&web.gate, caller.clone());
         let (section, readers) =
             (format!("/{}", parts.uri.path().split('/').nth(1).unwrap_or("")), web.service.hub.readers());
         let version = status::version(&web.service, &readers);
-        Ok(Self { web: web.clone(), service: web.service.clone(), may_operate, section, readers, version })
+        Ok(Self { web: web.clone(), service: web.service.clone(), may_operate, pass, section, readers, version })
     }
 }
 

@@ -31,6 +31,7 @@ fn render(visit: &Visit, audits: &[Audit]) -> Markup {
     let floor = Floor { facility: hub.facility(), plan: hub.plan(), report: latest, live: Some(&visit.readers) };
     let content = html! {
         (visit.heading_with_audit(hub.facility().name(), below))
+        (super::receivers::blocked(visit))
         @if let Some(failed) = audits.first().filter(|audit| matches!(audit.result(), "failed" | "interrupted")) {
             p.banner.error {
                 "Audit " (failed.run.id) " has no verdicts: it "
