@@ -3,13 +3,17 @@
 mod bad_input;
 mod browser;
 mod compose;
+mod delivery;
 mod deploy;
 mod durability;
 mod events;
 mod exports;
 mod failures;
 mod harness;
+mod limits;
 mod llrp;
+mod released;
+mod revocation;
 mod security;
 mod service;
 mod settings;
