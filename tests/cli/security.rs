@@ -44,6 +44,16 @@ fn calls_of(service: &str) -> Vec<(String, String)> {
     calls
 }
 
+/// What a call's own handler says to an empty message, while no audit has been started. `Ok` unless it is named here.
+fn answer_to_an_empty_message(path: &str) -> Code {
+    match path.rsplit('/').next().unwrap() {
+        "ImportInventory" | "GetTag" | "Link" => Code::InvalidArgument,
+        "WatchAudit" | "CancelAudit" => Code::FailedPrecondition,
+        "GetAudit" | "GetAuditReport" | "SkipEvent" => Code::NotFound,
+        _ => Code::Ok,
+    }
+}
+
 #[tokio::test]
 async fn every_call_refuses_a_missing_wrong_or_revoked_token_and_a_role_that_is_too_low() {
     let mut cluster = Cluster::secured(Folder::with_pair());
@@ -58,6 +68,8 @@ async fn every_call_refuses_a_missing_wrong_or_revoked_token_and_a_role_that_is_
             .map(|it| (format!("/grpc.reflection.{it}.ServerReflection/ServerReflectionInfo"), "Viewer".into())),
     );
     calls.extend(calls_of("Agents").into_iter().map(|(path, _)| (path, "Agent".into())));
+    // An audit would change what the other calls answer.
+    calls.sort_by_key(|(path, _)| path.ends_with("/StartAudit"));
     for (number, (path, role)) in calls.into_iter().enumerate() {
         // A restart forgets the wrong tokens so far, which would soon meet the limit on them.
         if number % 6 == 5 {
@@ -68,12 +80,8 @@ async fn every_call_refuses_a_missing_wrong_or_revoked_token_and_a_role_that_is_
             assert_eq!(code(token).await, Code::Unauthenticated, "{path}");
         }
         for (token, allowed) in [(&viewer, role == "Viewer"), (&operator, role != "Agent"), (&agent, role == "Agent")] {
-            let code = code(Some(token)).await;
-            assert_eq!(
-                (code != Code::Unauthenticated, code != Code::PermissionDenied),
-                (true, allowed),
-                "{path}: {code:?}"
-            );
+            let expected = if allowed { answer_to_an_empty_message(&path) } else { Code::PermissionDenied };
+            assert_eq!(code(Some(token)).await, expected, "{path}");
         }
     }
     for (path, _) in calls_of("Radio") {

@@ -1,8 +1,8 @@
 //! Seeded schedules of faults, on virtual time. Interfering readers never transmit together, no tag that has not moved
 //! is called missing, and once the faults end an audit is complete and exact.
 //!
-//! `ROLLCALL_FAULT_SEED=17 cargo test faults` replays one schedule. `.ci/mutants` shows that these tests fail without
-//! the guards that they are about.
+//! `ROLLCALL_FAULT_SEED=17 cargo test faults` replays one schedule, and then fails, since it has not run the others.
+//! `.ci/mutants` shows that these tests fail without the guards that they are about.
 
 mod wire;
 
@@ -88,7 +88,8 @@ fn run(protocol: Protocol, seed: u64) -> Outcome {
 
 fn survives(protocol: Protocol) {
     if let Ok(seed) = std::env::var("ROLLCALL_FAULT_SEED") {
-        return println!("{:#?}", run(protocol, seed.parse().unwrap()).failed);
+        println!("{:#?}", run(protocol, seed.parse().expect("ROLLCALL_FAULT_SEED is a number")).failed);
+        panic!("schedule {seed} passed, but no other was run; unset ROLLCALL_FAULT_SEED to run all {SCHEDULES}");
     }
     let partial = (0..SCHEDULES).filter(|&seed| !run(protocol, seed).failed.is_empty()).count() as u64;
     assert!((SCHEDULES / 4..SCHEDULES * 9 / 10).contains(&partial), "{partial} audits were partial");
