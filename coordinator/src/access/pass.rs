@@ -31,7 +31,7 @@ impl Pass {
 
     /// Handles a request, unless its token is revoked before all of it has come.
     ///
-    /// It is the body that fails, and the handler is never dropped, so a change that was made is not reported as refused.
+    /// The body fails and the handler is never dropped, so a change that was made is not reported as refused.
     pub async fn escort(self, request: Request, next: Next) -> Result<Response, Denial> {
         let denial = Arc::new(OnceLock::new());
         let revoked = Box::pin(self.gate.revoked(&self.caller));
