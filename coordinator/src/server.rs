@@ -6,7 +6,7 @@ use std::sync::Arc;
 use tokio::task::JoinSet;
 use tokio_util::sync::CancellationToken;
 
-use crate::access::{Gate, Port};
+use crate::access::{Caller, Gate, Pass, Port};
 use crate::events::Event;
 use crate::facility::Facility;
 use crate::hub::Hub;
@@ -48,7 +48,7 @@ impl Server {
 #[doc(hidden)]
 impl Server {
     pub async fn import(&self, list: Inventory, options: ImportOptions) -> Result<(), Box<dyn Error>> {
-        self.0.import(Arc::new(list), options, None).await?;
+        self.0.import(Arc::new(list), options, None, Pass::new(&Gate::open(), Caller(None))).await?;
         Ok(())
     }
 

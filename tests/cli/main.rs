@@ -3,6 +3,7 @@
 mod bad_input;
 mod browser;
 mod compose;
+mod delivery;
 mod deploy;
 mod doubts;
 mod durability;
@@ -10,7 +11,10 @@ mod events;
 mod exports;
 mod failures;
 mod harness;
+mod limits;
 mod llrp;
+mod released;
+mod revocation;
 mod security;
 mod service;
 mod settings;

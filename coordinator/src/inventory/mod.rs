@@ -4,6 +4,7 @@ pub(crate) mod cell;
 mod change;
 mod gather;
 mod layout;
+mod limits;
 mod list;
 mod misreads;
 mod names;
@@ -16,6 +17,7 @@ mod workbook;
 
 pub(crate) use self::change::Change;
 pub use self::change::{ImportOptions, Imported, Mode};
+pub(crate) use self::limits::Excess;
 pub use self::list::{List, ReadOptions, Reading, parse, read};
 pub(crate) use self::misreads::epc_cell;
 pub use self::placements::{Placement, Placements, parse_placements, read_placements};

@@ -5,13 +5,12 @@ use std::sync::Arc;
 use tokio::task::JoinSet;
 
 use super::Service;
-use crate::events;
 
 impl Service {
     pub fn start(self: &Arc<Self>, parts: &mut JoinSet<()>) {
         parts.spawn(self.clone().watch_readers());
         for receiver in &self.options.events.receivers {
-            parts.spawn(events::deliver(self.clone(), receiver.clone()));
+            parts.spawn(self.clone().deliver(receiver.clone()));
         }
         if let Some(every) = self.options.audit_every {
             parts.spawn(self.clone().keep_schedule(every));
