@@ -46,7 +46,7 @@ pub async fn run(args: &args::Simulate, settings: &Settings) -> Result<Ending, F
 
     if truth.wrong() > 0 {
         let method = if args.hardware == Hardware::Gen2 { "LLRP" } else { settings.protocol.name() };
-        let wrong = print::counted(truth.wrong() as usize, "wrong verdict", "wrong verdicts");
+        let wrong = view::counted(truth.wrong() as usize, "wrong verdict", "wrong verdicts");
         warnings.push(format!("by the simulated world, {method} gave {wrong} on this channel"));
     }
     logging::warn_all(warnings);

@@ -63,7 +63,7 @@ pub fn tag(tag: &TagHistory, format: Format) -> Result<(), Failure> {
     let mut changes = Table::new(["from audit", "at", "verdict", "reader", "reason"]);
     for it in &tag.changes {
         changes.row([
-            &it.audit.to_string(),
+            it.audit.to_string().as_str(),
             &when(it.at, format),
             it.verdict.name(),
             it.reader.as_deref().unwrap_or(""),

@@ -73,6 +73,8 @@ pub(crate) struct Judgement {
     /// The antennas that are not to be trusted, with why.
     pub silent: BTreeMap<Antenna, Doubt>,
     pub warnings: Vec<String>,
+    /// A warning for people, which a study of an empty floor has no use for.
+    pub total_silence: Option<&'static str>,
     pub caveat: Option<String>,
     coverage: Coverage,
 }
@@ -109,7 +111,8 @@ pub(crate) fn judge(case: &Case<'_>) -> Judgement {
         absent_strangers: absent.map(|(epc, _)| epc.clone()).collect(),
         listed_references,
         silent: coverage.gaps.iter().filter_map(as_silence).collect(),
-        warnings: remarks::warnings(case, &findings),
+        warnings: remarks::warnings(case),
+        total_silence: remarks::total_silence(case, missing),
         caveat: remarks::caveat(case),
         findings,
         coverage,

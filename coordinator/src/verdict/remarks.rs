@@ -1,8 +1,8 @@
 //! What an audit's verdicts as a whole take on trust, and reasons to doubt them.
 
-use super::{Case, Finding};
+use super::Case;
 
-pub(super) fn warnings(case: &Case<'_>, findings: &[Finding]) -> Vec<String> {
+pub(super) fn warnings(case: &Case<'_>) -> Vec<String> {
     let evidence = case.evidence;
     let mut warnings = Vec::new();
     if assumed_clean_channel(case) && evidence.dirty_channel {
@@ -13,10 +13,13 @@ pub(super) fn warnings(case: &Case<'_>, findings: &[Finding]) -> Vec<String> {
         ));
     }
     warnings.extend_from_slice(&evidence.remarks.warnings);
-    if !evidence.hearing.iter().any(|heard| heard.any_tag) && findings.contains(&Finding::Missing) {
-        warnings.push("no reader heard any tag at all; check the antennas and their power before trusting this".into());
-    }
     warnings
+}
+
+/// With no memory and no reference tags, a site whose antennas are all dead looks just like an empty one.
+pub(super) fn total_silence(case: &Case<'_>, missing: usize) -> Option<&'static str> {
+    let is_silent = missing > 0 && !case.evidence.hearing.iter().any(|heard| heard.any_tag);
+    is_silent.then_some("no reader heard any tag at all; check the antennas and their power before trusting this")
 }
 
 pub(super) fn caveat(case: &Case<'_>) -> Option<String> {

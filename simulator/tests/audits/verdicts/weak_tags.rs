@@ -12,7 +12,7 @@ async fn a_tag_that_has_shown_itself_hard_to_read_is_missing_only_once_the_liste
     let post = Post::at("a", 0.0).with_llrp(|reader, settings| {
         reader.weak = 0.2;
         reader.weakest = 0.008;
-        // No time to listen any longer than the promise does.
+        // Little time to listen any longer than the promise does.
         settings.turn_time = Duration::from_secs(45);
     });
     let mut yard = Yard::new(vec![post.with_reference(super::epc(900))], 0);
@@ -23,8 +23,9 @@ async fn a_tag_that_has_shown_itself_hard_to_read_is_missing_only_once_the_liste
         false_missing.push(yard.audit().await.counts()[1]);
         yard.stop().await;
     }
-    println!("{false_missing:?}");
-    assert!(4 * false_missing[8..].iter().sum::<u64>() < 8 * false_missing[0], "{false_missing:?}");
+    // No promise covers these tags, so they are missed until each has shown what it is.
+    let (early, late) = false_missing.split_at(8);
+    assert!(4 * late.iter().sum::<u64>() < early.iter().sum(), "{false_missing:?}");
 
     yard.take_away(0..200);
     let doubted = yard.audit().await;

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use async_trait::async_trait;
 use rollcall_agent::llrp::{LlrpRadio, Settings};
 use rollcall_agent::{Agent, Radio, RadioError};
-use rollcall_common::{Bits, Epc, Indexed, Slots};
+use rollcall_common::{Bits, Epc, Heard, Indexed, Slots};
 use rollcall_coordinator::events::{Event, Kind};
 use rollcall_coordinator::facility::{Facility, Point, Reader};
 use rollcall_coordinator::inventory::{ImportOptions, Inventory, Mode, Placement};
