@@ -1,6 +1,7 @@
 //! The service under load, as a real `rollcall serve` process on Linux. Its agents and their world run in this one.
 
 use std::io::{BufRead, BufReader};
+use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -15,6 +16,8 @@ use tempfile::TempDir;
 use tokio::task::JoinSet;
 use tokio_util::sync::CancellationToken;
 
+const BINARY: &str = env!("CARGO_BIN_EXE_rollcall");
+
 struct Service {
     process: Child,
     folder: TempDir,
@@ -23,28 +26,40 @@ struct Service {
     _agents: JoinSet<()>,
 }
 
+struct Started {
+    process: Child,
+    /// Those of the gRPC and web ports.
+    urls: Vec<String>,
+}
+
+/// Starts a coordinator in `folder`, and waits until it has opened its store.
+fn serve(binary: &Path, folder: &Path) -> Started {
+    let mut process = Command::new(binary)
+        .args(["serve", "facility.toml", "--listen", "127.0.0.1:0", "--http", "127.0.0.1:0"])
+        .current_dir(folder)
+        .stderr(Stdio::piped())
+        .spawn()
+        .unwrap();
+    let mut log = BufReader::new(process.stderr.take().unwrap()).lines().map_while(Result::ok);
+    let ready = log.find(|line| line.contains("serving gRPC on ")).unwrap();
+    let urls = ready.split(' ').filter(|word| word.starts_with("http")).map(String::from).collect();
+    std::thread::spawn(move || log.count());
+    Started { process, urls }
+}
+
 impl Service {
-    async fn start(site: &Site) -> Self {
+    async fn start(site: &Site, binary: &Path) -> Self {
         let folder = TempDir::new().unwrap();
         let readers = site.facility.readers().iter().map(|it| (&it.id, it.position.unwrap()));
         let facility: String =
             readers.map(|(id, at)| format!("[[reader]]\nid='{id}'\nx={}\ny={}\n", at.x, at.y)).collect();
         std::fs::write(folder.path().join("facility.toml"), facility).unwrap();
-        let mut process = Command::new(env!("CARGO_BIN_EXE_rollcall"))
-            .args(["serve", "facility.toml", "--listen", "127.0.0.1:0", "--http", "127.0.0.1:0"])
-            .current_dir(folder.path())
-            .stderr(Stdio::piped())
-            .spawn()
-            .unwrap();
-        let mut log = BufReader::new(process.stderr.take().unwrap()).lines().map_while(Result::ok);
-        let ready = log.find(|line| line.contains("serving gRPC on ")).unwrap();
-        let urls: Vec<_> = ready.split(' ').filter(|word| word.starts_with("http")).collect();
-        std::thread::spawn(move || log.for_each(drop));
+        let Started { process, urls } = serve(binary, folder.path());
 
         let mut agents = JoinSet::new();
         for id in site.facility.readers().iter().map(|reader| reader.id.as_str()) {
             let agent = Agent::new(id, Arc::new(site.world.radio(id).unwrap()));
-            let own_connection = GrpcDial::new(dial(urls[0], &Credentials::default()).unwrap());
+            let own_connection = GrpcDial::new(dial(&urls[0], &Credentials::default()).unwrap());
             agents.spawn(async { agent.run(own_connection, CancellationToken::new()).await.unwrap() });
         }
         // A coordinator that has just started waits out any earlier leases before its first batch.
@@ -52,8 +67,8 @@ impl Service {
         Self {
             process,
             folder,
-            web: urls[1].into(),
-            client: Client::new(urls[0], &Credentials::default()).unwrap(),
+            web: urls[1].clone(),
+            client: Client::new(&urls[0], &Credentials::default()).unwrap(),
             _agents: agents,
         }
     }
@@ -65,7 +80,7 @@ impl Service {
         audit
     }
 
-    /// The size of a backup, which is that of the store without its journal and its free pages.
+    /// The size of a backup, which is that of the store without its journal.
     async fn store_bytes(&mut self) -> f64 {
         self.client.backup(std::io::sink()).await.unwrap() as f64
     }
@@ -93,7 +108,7 @@ fn site(cols: u32, rows: u32, tags: usize, missing_rate: f64) -> Site {
 
 async fn many_agents() {
     let site = site(40, 25, 50_000, 0.02);
-    let mut service = Service::start(&site).await;
+    let mut service = Service::start(&site, Path::new(BINARY)).await;
     service.client.import(site.inventory.clone(), ImportOptions::default()).await.unwrap();
     service.audit().await;
     let first = service.store_bytes().await;
@@ -109,14 +124,57 @@ async fn many_agents() {
     );
 }
 
-async fn many_tags() {
-    let site = site(20, 20, 1_000_000, 0.0);
-    let leaner = Scenario::on_grid(20, 20, 1_000_000, &Stock { missing_rate: 0.1, ..Stock::default() }).unwrap().tags;
-    let mut service = Service::start(&site).await;
+fn with_two_columns(site: &Site) -> Inventory {
     let mut list = Inventory::with_columns(vec!["name".into(), "sku".into()]);
     for (number, epc) in site.inventory.epcs().iter().enumerate() {
         list.push(epc.clone(), &[&format!("Item {number}"), &format!("SKU-{:04}", number % 5000)]);
     }
+    list
+}
+
+/// With `EARLIER_ROLLCALL` set to the binary of an earlier release, that writes the store and is measured too.
+async fn opening() {
+    let earlier = std::env::var_os("EARLIER_ROLLCALL").map(|path| std::fs::canonicalize(path).unwrap());
+    let site = site(20, 20, 1_000_000, 0.02);
+    let mut service = Service::start(&site, earlier.as_deref().unwrap_or(Path::new(BINARY))).await;
+    service.client.import(Arc::new(with_two_columns(&site)), ImportOptions::default()).await.unwrap();
+    service.audit().await;
+    service.audit().await;
+    let folder = TempDir::new().unwrap();
+    std::fs::copy(service.folder.path().join("facility.toml"), folder.path().join("facility.toml")).unwrap();
+    let backup = folder.path().join("backup.db");
+    service.client.backup(std::fs::File::create(&backup).unwrap()).await.unwrap();
+    drop(service);
+
+    println!("opening a store of a million tags and two audits, the quickest of three:");
+    for binary in earlier.into_iter().chain([PathBuf::from(BINARY)]) {
+        let mut first = Duration::MAX;
+        let mut again = Duration::MAX;
+        for _ in 0..3 {
+            let data = folder.path().join("rollcall-data");
+            rollcall_coordinator::store::restore(&backup, &data).unwrap();
+            first = first.min(time_opening(&binary, folder.path()));
+            again = again.min(time_opening(&binary, folder.path()));
+            std::fs::remove_dir_all(data).unwrap();
+        }
+        println!("  {first:.2?} with any migration, {again:.2?} after that: {}", binary.display());
+    }
+}
+
+fn time_opening(binary: &Path, folder: &Path) -> Duration {
+    let start = Instant::now();
+    let mut process = serve(binary, folder).process;
+    let took = start.elapsed();
+    process.kill().unwrap();
+    process.wait().unwrap();
+    took
+}
+
+async fn many_tags() {
+    let site = site(20, 20, 1_000_000, 0.0);
+    let leaner = Scenario::on_grid(20, 20, 1_000_000, &Stock { missing_rate: 0.1, ..Stock::default() }).unwrap().tags;
+    let mut service = Service::start(&site, Path::new(BINARY)).await;
+    let list = with_two_columns(&site);
     let path = service.folder.path().join("list.csv");
     rollcall_coordinator::export::write_inventory_csv(&list, std::fs::File::create(&path).unwrap()).unwrap();
 
@@ -179,5 +237,8 @@ async fn main() {
     }
     if wanted("tags") {
         many_tags().await;
+    }
+    if wanted("opening") {
+        opening().await;
     }
 }

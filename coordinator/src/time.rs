@@ -30,10 +30,6 @@ impl Timestamp {
         self.0.get()
     }
 
-    pub(crate) fn ms_before(self, time: Duration) -> i64 {
-        self.ms().saturating_sub(i64::try_from(time.as_millis()).unwrap_or(i64::MAX))
-    }
-
     /// How long after `earlier` this is, or zero.
     pub fn since(self, earlier: Self) -> Duration {
         Duration::from_millis((self.ms() - earlier.ms()).max(0) as u64)

@@ -83,10 +83,8 @@ async fn diff(args: &AuditDiff, mut client: Client) -> Result<(), Failure> {
     let from = match args.from {
         Some(from) => from.0,
         None => {
-            let mut audits = client.audits(1000).await?.into_iter().map(|audit| audit.run);
-            let before =
-                audits.find(|run| run.state == State::Finished && later.run.as_ref().is_some_and(|it| run.id < it.id));
-            Some(before.ok_or_else(|| Failure::bad_input("only one audit has finished; run another"))?.id)
+            let before = client.finished_before(later.run.as_ref().map_or(0, |run| run.id)).await?;
+            Some(before.ok_or_else(|| Failure::bad_input("only one audit has finished; run another"))?)
         }
     };
     let (earlier, mut filter) = (finished(&mut client, from, &Verdict::ALL).await?, Filter::default());

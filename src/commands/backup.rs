@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use rollcall_coordinator::grpc::Client;
-use rollcall_coordinator::store;
+use rollcall_coordinator::store::{self, StoreError};
 use tempfile::NamedTempFile;
 
 use crate::failure::Failure;
@@ -20,6 +20,14 @@ pub async fn take(path: &Path, mut client: Client) -> Result<(), Failure> {
     let mut file = NamedTempFile::new_in(folder).map_err(|error| refuse(&error.kind()))?;
     let bytes = client.backup(&mut file).await?;
     file.as_file().sync_all()?;
+    store::verify(file.path()).map_err(|error| match error {
+        StoreError::Damaged { cause, .. } => Failure::failed(format!(
+            "the backup came damaged ({cause}), so {} was not written. The coordinator's store is most likely damaged \
+             too; restore an earlier backup",
+            path.display()
+        )),
+        other => other.into(),
+    })?;
     file.persist_noclobber(path).map_err(|failed| refuse(&failed.error))?;
     print::line(format_args!("Wrote {} bytes to {}.", print::grouped(bytes), path.display()))
 }

@@ -14,4 +14,5 @@ mod security;
 mod service;
 mod settings;
 mod simulate;
+mod store;
 mod web;

@@ -119,7 +119,7 @@ pub(crate) async fn deliver(service: Arc<Service>, receiver: Receiver) {
         let mut done = service.outbox.delivered(&receiver.key);
         let sent = async {
             let events = service.next_events(done, BATCH).await.map_err(|error| error.to_string())?;
-            if let Some(lost @ 1..) = events.first().map(|first| first.id - done - 1) {
+            if let Some(lost @ 1..) = events.first().map(|first| service.outbox.gaps.count(done, first.id - 1)) {
                 warn!(receiver = receiver.label, "{lost} events passed their retention before they could be delivered");
             }
             let taken = |event: &Event| done = event.id;

@@ -58,9 +58,9 @@ impl Kind {
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Event {
-    /// Counts up from 1, in the order of delivery.
+    /// Counts up from 1, in the order of delivery, and jumps ahead after a restore.
     pub id: u64,
-    /// Random, and the same each time this event is delivered. Unlike `id` it does not repeat after a restore.
+    /// Random, and the same each time this event is delivered.
     pub uid: String,
     /// What happened.
     #[serde(rename = "type")]

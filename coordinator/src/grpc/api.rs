@@ -5,7 +5,6 @@ use std::time::Duration;
 
 use prost::Message;
 use rollcall_proto::v1::{self, coordinator_server::Coordinator};
-use tokio::io::AsyncReadExt;
 use tokio::time::timeout;
 use tonic::{Request, Response, Status, Streaming};
 
@@ -21,6 +20,12 @@ use crate::{offload, view};
 const WATCH_EVERY: Duration = Duration::from_millis(100);
 
 const EVENTS_AT_ONCE: u32 = 500;
+
+/// The most audits in one answer.
+const AUDITS_AT_ONCE: u32 = 1000;
+
+/// The store's journal grows for as long as a backup lasts, so one whose client takes nothing for this long is ended.
+const BACKUP_STALLED: Duration = Duration::from_secs(300);
 
 pub(super) struct Api {
     pub service: Arc<Service>,
@@ -52,6 +57,21 @@ async fn receive(mut parts: Streaming<v1::ImportRequest>) -> Result<(Inventory, 
         return Err(Status::invalid_argument(cause));
     }
     Ok((inventory, options))
+}
+
+/// A page ends early rather than grow past what a client takes. One audit can fill it, so it is read in runs that
+/// double, and what is read in vain is never more than what is sent.
+async fn page_of_audits(service: &Arc<Service>, limit: usize, before: Option<u64>) -> Result<Vec<v1::Audit>, Status> {
+    let mut audits: Vec<v1::Audit> = Vec::new();
+    while audits.len() < limit && audits.iter().map(Message::encoded_len).sum::<usize>() < wire::CHUNK_BYTES {
+        let wanted = audits.len().clamp(1, limit - audits.len());
+        let run = service.audit_list(Some(wanted as u32), audits.last().map(|last| last.id).or(before)).await?;
+        if run.is_empty() {
+            break;
+        }
+        audits.extend(run.into_iter().map(v1::Audit::from));
+    }
+    Ok(chunks(audits.into_iter()).next().unwrap_or_default())
 }
 
 #[tonic::async_trait]
@@ -113,9 +133,8 @@ impl Coordinator for Api {
 
     async fn list_audits(&self, request: Request<v1::ListAuditsRequest>) -> Answer<v1::AuditList> {
         let v1::ListAuditsRequest { limit, before } = request.into_inner();
-        let audits = self.service.audit_list(optional(limit), optional(before)).await?;
-        // A page ends early rather than grow past what a client takes.
-        let audits = chunks(audits.into_iter().map(v1::Audit::from)).next().unwrap_or_default();
+        let limit = optional(limit).unwrap_or(AUDITS_AT_ONCE).min(AUDITS_AT_ONCE);
+        let audits = page_of_audits(&self.service, limit as usize, optional(before)).await?;
         Ok(Response::new(v1::AuditList { audits }))
     }
 
@@ -182,15 +201,18 @@ impl Coordinator for Api {
     type BackupStream = Flow<v1::FileChunk>;
 
     async fn backup(&self, request: Request<v1::BackupRequest>) -> Answer<Self::BackupStream> {
-        let store = self.service.store.clone();
-        let mut copy = tokio::fs::File::from(offload(move || store.backup()).await.map_err(ServiceError::from)?);
+        let mut backup = self.service.backup().await?;
         flow(&self.gate, &caller(&request)?, async move |out| {
             loop {
-                let mut data = Vec::with_capacity(wire::CHUNK_BYTES);
-                if copy.read_buf(&mut data).await? == 0 {
+                let data;
+                (data, backup) = offload(move || backup.read(wire::CHUNK_BYTES).map(|data| (data, backup)))
+                    .await
+                    .map_err(ServiceError::from)?;
+                if data.is_empty() {
                     return Ok(());
                 }
-                out.send(v1::FileChunk { data }).await?;
+                let stalled = |_| Status::deadline_exceeded("the backup was not being read; take it again");
+                timeout(BACKUP_STALLED, out.send(v1::FileChunk { data })).await.map_err(stalled)??;
             }
         })
     }

@@ -132,6 +132,19 @@ impl Client {
         Ok(audits)
     }
 
+    /// The ID of the latest audit before `id` that finished.
+    pub async fn finished_before(&mut self, id: u64) -> Result<Option<u64>> {
+        let mut request = v1::ListAuditsRequest { limit: 1, before: id };
+        loop {
+            let page = self.api.list_audits(request).await?.into_inner().audits;
+            if let Some(finished) = page.iter().find(|audit| audit.state() == v1::audit::State::Finished) {
+                return Ok(Some(finished.id));
+            }
+            let Some(last) = page.last() else { return Ok(None) };
+            request = v1::ListAuditsRequest { limit: 2 * page.len() as u32, before: last.id };
+        }
+    }
+
     /// The result of audit `id`, or of the latest that finished, with the tags that have one of `verdicts`.
     pub async fn report(&mut self, id: Option<u64>, verdicts: &[Verdict]) -> Result<Report> {
         let verdicts = verdicts.iter().copied().map(wire::verdict_code).collect();

@@ -191,12 +191,7 @@ impl Service {
         (known.latest, known.audited_version, known.changes) = (Some(Arc::new(report)), list_version, changes);
         drop(known);
         self.outbox.stored(update);
-        // Any lease from before this coordinator started has been waited out by now.
-        let upkeep = writer.set_longest_lease(self.options.patience.lease);
-        let upkeep = upkeep.and_then(|()| writer.forget_events_older_than(self.options.events.retention));
-        if let Err(error) = upkeep.and_then(|()| writer.forget_older_than(self.options.retention)) {
-            error!("cannot forget old audits: {error}");
-        }
+        self.tidy_after_audit(writer);
         Ok(summary)
     }
 
@@ -211,6 +206,8 @@ impl Service {
     pub(super) async fn keep_schedule(self: Arc<Self>, every: Duration) {
         let store = self.store.clone();
         let last = offload(move || store.snapshot()?.audits(1, u64::MAX)).await.ok().and_then(|mut last| last.pop());
+        // An audit that is dated in the future says nothing of when the next is due.
+        let last = last.filter(|last| last.run.started <= self.options.clock.now());
         let waited = last.map_or(every, |last| self.options.clock.now().since(last.run.started));
         // Agents need a moment to find a coordinator that has just started.
         tokio::time::sleep(every.saturating_sub(waited).max(self.options.patience.agents)).await;

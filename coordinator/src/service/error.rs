@@ -32,6 +32,11 @@ pub(crate) enum ServiceError {
          Read the latest audit, and follow from 0"
     )]
     EventsLost(u64),
+    #[error(
+        "the events after {after} are not all here: the store was restored from a backup that ends at event {last}. \
+         Read the latest audit, and follow from {last} to get every event since"
+    )]
+    Restored { after: u64, last: u64 },
     #[error("audit {0} has no verdicts; its state is {1}")]
     NoVerdicts(u64, &'static str),
     #[error("two audits must have finished before they can be compared")]
@@ -51,7 +56,7 @@ impl ServiceError {
             Invalid(_) | TooLarge => (Code::InvalidArgument, StatusCode::BAD_REQUEST),
             EmptyList | NotRunning | NoVerdicts(..) | Outdated => (Code::FailedPrecondition, StatusCode::CONFLICT),
             Busy => (Code::Aborted, StatusCode::CONFLICT),
-            EventsLost(_) => (Code::OutOfRange, StatusCode::GONE),
+            EventsLost(_) | Restored { .. } => (Code::OutOfRange, StatusCode::GONE),
             NoAuditYet | NoSuchAudit(_) | NoSuchTag | NothingToCompare => (Code::NotFound, StatusCode::NOT_FOUND),
             Stopping => (Code::Unavailable, StatusCode::SERVICE_UNAVAILABLE),
             Store(StoreError::Full(_)) => (Code::ResourceExhausted, StatusCode::INSUFFICIENT_STORAGE),

@@ -5,6 +5,7 @@ mod error;
 mod outbox;
 mod queries;
 mod server;
+mod upkeep;
 
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
@@ -120,6 +121,7 @@ impl Service {
     /// Opens the store and reads what it knows, which takes a few seconds for a million tags.
     fn open(facility: Facility, mut options: Options) -> Result<Self, StoreError> {
         let (mut writer, store) = Writer::open(&options.data)?;
+        upkeep::forget_expired(&mut writer, &options);
         if writer.mark_interrupted()? > 0 {
             warn!("an audit was running when the coordinator last stopped; it is marked as interrupted");
         }

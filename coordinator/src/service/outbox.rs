@@ -12,7 +12,7 @@ use super::{Service, ServiceError};
 use crate::events::{self, Event, Kind, Options, Update, Watches};
 use crate::lock;
 use crate::report::Report;
-use crate::store::{Snapshot, StoreError, Writer};
+use crate::store::{Gaps, Snapshot, StoreError, Writer};
 use crate::time::Timestamp;
 
 /// How often readers are looked at.
@@ -21,6 +21,7 @@ const READER_CHECK: Duration = Duration::from_millis(250);
 /// What the store knows about events, kept at hand.
 pub(crate) struct Outbox {
     newest: watch::Sender<u64>,
+    pub gaps: Gaps,
     /// By receiver, the last event that it took.
     delivered: Mutex<HashMap<String, u64>>,
     watches: Mutex<Watches>,
@@ -33,6 +34,7 @@ impl Outbox {
         Ok(Self {
             delivered: Mutex::new(enrolled.collect::<Result<_, StoreError>>()?),
             newest: watch::Sender::new(writer.newest_event()?),
+            gaps: writer.event_gaps()?,
             watches: Mutex::new(store.watches()?),
             offline: Mutex::new(store.offline_readers()?),
         })
@@ -53,7 +55,7 @@ impl Outbox {
             watches.remove(&epc);
             watches.extend(watch.map(|watch| (epc, watch)));
         }
-        self.newest.send_modify(|newest| *newest += update.events.len() as u64);
+        self.newest.send_modify(|newest| *newest = self.gaps.advance(*newest, update.events.len() as u64));
     }
 }
 
@@ -78,8 +80,11 @@ impl Service {
 
     /// The same, unless some that follow `after` are gone. From 0, the oldest that are kept will do.
     pub async fn events_without_gap(self: &Arc<Self>, after: u64, limit: u32) -> Result<Vec<Event>, ServiceError> {
+        if let Some(last) = self.outbox.gaps.last_before(after) {
+            return Err(ServiceError::Restored { after, last });
+        }
         let events = if after > self.outbox.newest() { Vec::new() } else { self.next_events(after, limit).await? };
-        let follows = events.first().is_some_and(|first| after == 0 || first.id == after + 1);
+        let follows = events.first().is_some_and(|first| after == 0 || self.outbox.gaps.count(after, first.id) == 1);
         if follows { Ok(events) } else { Err(ServiceError::EventsLost(after)) }
     }
 

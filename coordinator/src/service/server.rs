@@ -34,6 +34,7 @@ impl Server {
         parts.spawn(web.serve_web(pages));
         parts.spawn(gate.follow_tokens());
         parts.spawn(service.clone().watch_readers());
+        parts.spawn(service.clone().keep_tidy());
         for receiver in &service.options.events.receivers {
             parts.spawn(events::deliver(service.clone(), receiver.clone()));
         }

@@ -84,7 +84,7 @@ impl Writer {
         }
         drop((end, begin));
         events::save_update(&transaction, update)?;
-        Ok(transaction.commit()?)
+        self.room.commit(transaction)
     }
 }
 

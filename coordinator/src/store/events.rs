@@ -1,13 +1,11 @@
 //! The outbox, how far each receiver has come, and what they have been told.
 
 use std::collections::HashSet;
-use std::time::Duration;
 
 use rusqlite::{Connection, params};
 
-use super::{Result, Snapshot, Writer, epc_at, signed, text_at};
+use super::{Gaps, Result, Snapshot, Writer, epc_at, signed, text_at};
 use crate::events::{Event, Kind, Update, Watches};
-use crate::time::Timestamp;
 
 fn append(db: &Connection, events: &[Event]) -> Result<()> {
     let mut insert = db.prepare("INSERT INTO events (at, body) VALUES (?, ?)")?;
@@ -28,9 +26,10 @@ pub(super) fn save_update(db: &Connection, update: &Update) -> Result<()> {
     append(db, &update.events)
 }
 
-fn newest(db: &Connection) -> Result<u64> {
+pub(super) fn newest(db: &Connection) -> Result<u64> {
     let select = "SELECT coalesce(max(seq), 0) FROM sqlite_sequence WHERE name = 'events'";
-    Ok(db.query_row(select, [], |row| row.get::<_, i64>(0))? as u64)
+    let counter = db.query_row(select, [], |row| row.get::<_, i64>(0))? as u64;
+    Ok(Gaps::load(db)?.last_before(counter).unwrap_or(counter))
 }
 
 impl Writer {
@@ -45,7 +44,7 @@ impl Writer {
             transaction.execute(sql, [&event.reader])?;
         }
         append(&transaction, events)?;
-        Ok(transaction.commit()?)
+        self.room.commit(transaction)
     }
 
     pub fn newest_event(&self) -> Result<u64> {
@@ -69,10 +68,8 @@ impl Writer {
             .map(drop)?)
     }
 
-    pub fn forget_events_older_than(&mut self, retention: Duration) -> Result<()> {
-        let delete =
-            "DELETE FROM events WHERE id < coalesce((SELECT id FROM events WHERE at >= ? ORDER BY id LIMIT 1), 0)";
-        Ok(self.db.execute(delete, [Timestamp::now().ms_before(retention)]).map(drop)?)
+    pub fn event_gaps(&self) -> Result<Gaps> {
+        Gaps::load(&self.db)
     }
 }
 

@@ -1,47 +1,90 @@
-//! Opens, migrates, copies and restores the store's file.
+//! Opens and migrates the store's file.
 
 use std::fs::{File, TryLockError};
-use std::io::{self, Read};
+use std::io::Read;
 use std::path::Path;
 
 use rusqlite::Connection;
-use tempfile::NamedTempFile;
+use rusqlite::config::DbConfig;
 
-use super::{Location, Result, StoreError, Writer};
+use super::backup::JOURNAL_MODE;
+use super::room::{RESERVE, Room};
+use super::{Gaps, JOURNAL, Location, Result, StoreError, Writer, about, beside, check, leftovers, pragma};
 use crate::private;
 
 /// Format n is reached by running the first n of these. A released one never changes.
 const MIGRATIONS: &[&str] = &[include_str!("schema.sql")];
 /// "Roll", in SQLite's `application_id`.
 const APPLICATION: u32 = 0x526F_6C6C;
-const NAME: &str = "rollcall.db";
-
-fn about(path: &Path) -> impl Fn(io::Error) -> StoreError {
-    move |error| StoreError::File(path.into(), error)
-}
+pub(super) const NAME: &str = "rollcall.db";
 
 impl Writer {
-    /// Opens the store in `folder`, making or migrating it as needed.
+    /// Opens the store in `folder`, making or migrating it as needed. All of it is checked before any is written.
     pub fn open(folder: &Path) -> Result<(Self, Location)> {
-        let (path, lock) = (folder.join(NAME), claim(folder)?);
-        let folder = folder.canonicalize().map_err(about(folder))?;
+        let lock = claim(folder)?;
+        let path = folder.canonicalize().map_err(about(folder))?.join(NAME);
+        check_not_lost(&path)?;
         if !path.exists() {
             private::create(&path).map_err(about(&path))?;
         }
-        let mut db = Connection::open(folder.join(NAME))?;
-        migrate(&mut db, &path, MIGRATIONS)?;
-        db.execute_batch(
-            "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA journal_size_limit = 8388608;
-             PRAGMA cache_size = -32768; PRAGMA temp_store = MEMORY;",
-        )?;
-        Ok((Self { db, _lock: lock }, Location(folder.join(NAME))))
+        let room = Room::of(&path)?;
+        let db = match connect(&path, folder) {
+            Err(StoreError::Full(_)) => {
+                room.release_reserve();
+                clear_leftovers(folder);
+                connect(&path, folder)?
+            }
+            connected => connected?,
+        };
+        Ok((Self { db, room, upkeep: Default::default(), _lock: lock }, Location(path)))
+    }
+}
+
+fn connect(path: &Path, folder: &Path) -> Result<Connection> {
+    let mut db = Connection::open(path)?;
+    // Closing would otherwise move the journal into a store that has been refused.
+    db.set_db_config(DbConfig::SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, has_bytes(&beside(path, JOURNAL)))?;
+    check::whole(&db, path)?;
+    db.set_db_config(DbConfig::SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, false)?;
+    clear_leftovers(folder);
+
+    db.execute_batch("PRAGMA synchronous = FULL; PRAGMA cache_size = -32768; PRAGMA temp_store = MEMORY;")?;
+    let mode: String = db.pragma_query_value(None, "journal_mode", |row| row.get(0))?;
+    let is_restored = mode != "wal" && pragma(&db, "user_version")? > 0;
+    migrate(&mut db, path, MIGRATIONS)?;
+    if is_restored {
+        Gaps::add(&mut db)?;
+    }
+    db.execute_batch("PRAGMA journal_mode = WAL; PRAGMA journal_size_limit = 8388608;")?;
+    Ok(db)
+}
+
+fn clear_leftovers(folder: &Path) {
+    leftovers::clear(folder, leftovers::OF_BACKUPS);
+    leftovers::clear(folder, leftovers::OF_RESTORES);
+}
+
+fn has_bytes(path: &Path) -> bool {
+    path.metadata().is_ok_and(|file| file.len() > 0)
+}
+
+/// SQLite would begin anew, and delete the journal.
+fn check_not_lost(path: &Path) -> Result<()> {
+    if has_bytes(path) {
+        Ok(())
+    } else if beside(path, JOURNAL).exists() {
+        Err(check::damaged(path, "it is empty or gone, but its journal is there"))
+    } else if path.exists() && beside(path, RESERVE).exists() {
+        Err(check::damaged(path, "it has been emptied"))
+    } else {
+        Ok(())
     }
 }
 
 /// Locks the folder against other coordinators, unless its store is one to keep away from.
-fn claim(folder: &Path) -> Result<File> {
+pub(super) fn claim(folder: &Path) -> Result<File> {
     let path = folder.join(NAME);
-    if path.metadata().is_ok_and(|file| file.len() > 0) {
+    if has_bytes(&path) {
         check_header(&path)?;
     }
     private::create_folder(folder).map_err(about(folder))?;
@@ -54,17 +97,29 @@ fn claim(folder: &Path) -> Result<File> {
     }
 }
 
+pub(super) fn first_bytes(path: &Path, count: usize) -> Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    File::open(path).and_then(|file| file.take(count as u64).read_to_end(&mut bytes)).map_err(about(path))?;
+    Ok(bytes)
+}
+
 /// Reads the format from the file's own bytes, since even opening it with SQLite may write to it.
-fn check_header(path: &Path) -> Result<()> {
-    let mut header = Vec::new();
-    File::open(path).and_then(|file| file.take(72).read_to_end(&mut header)).map_err(about(path))?;
+pub(super) fn check_header(path: &Path) -> Result<()> {
+    let header = first_bytes(path, 72)?;
     let number = |at: usize| header.get(at..).and_then(<[u8]>::first_chunk).map(|&bytes| u32::from_be_bytes(bytes));
     match (number(60), number(68)) {
         (Some(format), Some(APPLICATION)) if header.starts_with(b"SQLite format 3\0") => {
-            known(path, format, MIGRATIONS)
+            known(path, format, MIGRATIONS)?;
         }
-        _ => Err(StoreError::Foreign(path.into())),
+        _ => return Err(StoreError::Foreign(path.into())),
     }
+    // A backup has no journal, but SQLite would apply any that it found.
+    let journal = beside(path, JOURNAL);
+    if header.get(JOURNAL_MODE) == Some(&[1, 1]) && has_bytes(&journal) {
+        let cause = "it is the journal of another store than the backup beside it; move it away";
+        return Err(StoreError::File(journal, std::io::Error::other(cause)));
+    }
+    Ok(())
 }
 
 fn known(path: &Path, found: u32, migrations: &[&str]) -> Result<()> {
@@ -78,6 +133,10 @@ fn migrate(db: &mut Connection, path: &Path, migrations: &[&str]) -> Result<()> 
     known(path, format, migrations)?;
     if format < migrations.len() as u32 {
         let transaction = db.transaction()?;
+        if format == 0 {
+            // Only a store that begins so can later shrink a little at a time.
+            transaction.pragma_update(None, "auto_vacuum", "INCREMENTAL")?;
+        }
         migrations[format as usize..].iter().try_for_each(|sql| transaction.execute_batch(sql))?;
         transaction.pragma_update(None, "application_id", APPLICATION)?;
         transaction.pragma_update(None, "user_version", migrations.len() as u32)?;
@@ -86,36 +145,6 @@ fn migrate(db: &mut Connection, path: &Path, migrations: &[&str]) -> Result<()> 
         db.query_row("PRAGMA wal_checkpoint(TRUNCATE)", [], |_| Ok(()))?;
     }
     Ok(())
-}
-
-impl Location {
-    /// A consistent copy of the store, in a file that has no name and so cannot be left behind.
-    pub fn backup(&self) -> Result<File> {
-        let folder = self.0.parent().unwrap_or(Path::new("."));
-        let copy = NamedTempFile::with_prefix_in("backup-", folder).map_err(about(folder))?;
-        let name = copy.path().as_os_str().as_encoded_bytes();
-        self.connect()?.execute("VACUUM INTO CAST(? AS TEXT)", [name])?;
-        copy.reopen().map_err(about(copy.path()))
-    }
-}
-
-/// Makes `backup` the store of `folder`, which must not have one, after checking all of it.
-pub fn restore(backup: &Path, folder: &Path) -> Result<()> {
-    check_header(backup)?;
-    let (path, lock) = (folder.join(NAME), claim(folder)?);
-    if let Some(old) = [path.clone(), path.with_extension("db-wal")].into_iter().find(|old| old.exists()) {
-        return Err(StoreError::Exists(old));
-    }
-    let mut copy = NamedTempFile::with_prefix_in("restore-", folder).map_err(about(folder))?;
-    io::copy(&mut File::open(backup).map_err(about(backup))?, &mut copy).map_err(about(folder))?;
-    let verdict: String = Connection::open(copy.path())?.query_row("PRAGMA integrity_check", [], |row| row.get(0))?;
-    if verdict != "ok" {
-        return Err(StoreError::File(backup.into(), io::Error::other("the backup is damaged; use another")));
-    }
-    // Root restores into a service's folder, and the service must then be able to open both.
-    [copy.as_file(), &lock].into_iter().for_each(|file| private::give_to_owner_of(folder, file));
-    copy.as_file().sync_all().map_err(about(folder))?;
-    copy.persist_noclobber(&path).map(drop).map_err(|failed| StoreError::File(path, failed.error))
 }
 
 #[cfg(test)]

@@ -22,7 +22,7 @@ impl Writer {
             begin.execute(params![next.epcs()[tag].as_bytes(), version, fields])?;
         }
         drop((end, begin));
-        transaction.commit()?;
+        self.room.commit(transaction)?;
         Ok(version)
     }
 }

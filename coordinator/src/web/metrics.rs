@@ -59,7 +59,7 @@ pub(super) async fn scrape(State(web): App) -> Result<impl IntoResponse, StatusC
 
     let pending = Family::<Label, Gauge<u64, AtomicU64>>::default();
     for receiver in &service.options.events.receivers {
-        let waiting = service.outbox.newest().saturating_sub(service.outbox.delivered(&receiver.key));
+        let waiting = service.outbox.gaps.count(service.outbox.delivered(&receiver.key), service.outbox.newest());
         pending.get_or_create(&[("receiver", receiver.label.clone())]).set(waiting);
     }
     registry.register("events_pending", "Events that a receiver has yet to take", pending);
