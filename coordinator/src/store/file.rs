@@ -8,6 +8,7 @@ use rusqlite::Connection;
 use rusqlite::config::DbConfig;
 
 use super::backup::JOURNAL_MODE;
+use super::pages::Pages;
 use super::room::{RESERVE, Room};
 use super::{Gaps, JOURNAL, Location, Result, StoreError, Writer, about, beside, check, leftovers, pragma};
 use crate::private;
@@ -44,14 +45,17 @@ fn connect(path: &Path, folder: &Path) -> Result<Connection> {
     let mut db = Connection::open(path)?;
     // Closing would otherwise move the journal into a store that has been refused.
     db.set_db_config(DbConfig::SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, has_bytes(&beside(path, JOURNAL)))?;
-    check::whole(&db, path)?;
-    db.set_db_config(DbConfig::SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, false)?;
-    clear_leftovers(folder);
-
-    db.execute_batch("PRAGMA synchronous = FULL; PRAGMA cache_size = -32768; PRAGMA temp_store = MEMORY;")?;
-    let mode: String = db.pragma_query_value(None, "journal_mode", |row| row.get(0))?;
+    check::length(&Pages::of(&db, path)?, path)?;
+    db.execute_batch("PRAGMA synchronous = FULL; PRAGMA cache_size = -32768; PRAGMA temp_store = MEMORY;")
+        .map_err(check::reading(path))?;
+    let mode: String = db.pragma_query_value(None, "journal_mode", |row| row.get(0)).map_err(check::reading(path))?;
     let is_restored = mode != "wal" && pragma(&db, "user_version")? > 0;
-    migrate(&mut db, path, MIGRATIONS)?;
+    migrate(&mut db, path, MIGRATIONS, || {
+        check::content(&Location(path.into()).connect()?, path)?;
+        clear_leftovers(folder);
+        Ok(())
+    })?;
+    db.set_db_config(DbConfig::SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, false)?;
     if is_restored {
         Gaps::add(&mut db)?;
     }
@@ -127,24 +131,37 @@ fn known(path: &Path, found: u32, migrations: &[&str]) -> Result<()> {
     if found > known { Err(StoreError::Newer { path: path.into(), found, known }) } else { Ok(()) }
 }
 
-/// Brings the store up to date in one transaction, so that a failure leaves it as it was.
-fn migrate(db: &mut Connection, path: &Path, migrations: &[&str]) -> Result<()> {
+/// Brings the store up to date in one transaction, so that a failure leaves it as it was. Both that and `check` read
+/// all of it, so they run side by side, and nothing is written unless `check` passes.
+fn migrate(
+    db: &mut Connection,
+    path: &Path,
+    migrations: &[&str],
+    check: impl FnOnce() -> Result<()> + Send,
+) -> Result<()> {
     let format: u32 = db.pragma_query_value(None, "user_version", |row| row.get(0))?;
     known(path, format, migrations)?;
-    if format < migrations.len() as u32 {
-        let transaction = db.transaction()?;
-        if format == 0 {
-            // Only a store that begins so can later shrink a little at a time.
-            transaction.pragma_update(None, "auto_vacuum", "INCREMENTAL")?;
-        }
-        migrations[format as usize..].iter().try_for_each(|sql| transaction.execute_batch(sql))?;
-        transaction.pragma_update(None, "application_id", APPLICATION)?;
-        transaction.pragma_update(None, "user_version", migrations.len() as u32)?;
-        transaction.commit()?;
-        // The header in the file itself must show the new format, for older releases to keep away.
-        db.query_row("PRAGMA wal_checkpoint(TRUNCATE)", [], |_| Ok(()))?;
+    if format == migrations.len() as u32 {
+        return check();
     }
-    Ok(())
+    db.pragma_update(None, "cache_spill", false)?;
+    let transaction = db.transaction()?;
+    if format == 0 {
+        // Only a store that begins so can later shrink a little at a time.
+        transaction.pragma_update(None, "auto_vacuum", "INCREMENTAL")?;
+    }
+    std::thread::scope(|scope| -> Result<()> {
+        let checking = scope.spawn(check);
+        let migrated = migrations[format as usize..].iter().try_for_each(|sql| transaction.execute_batch(sql));
+        checking.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))?;
+        Ok(migrated?)
+    })?;
+    transaction.pragma_update(None, "application_id", APPLICATION)?;
+    transaction.pragma_update(None, "user_version", migrations.len() as u32)?;
+    transaction.commit()?;
+    db.pragma_update(None, "cache_spill", true)?;
+    // The header in the file itself must show the new format, for older releases to keep away.
+    Ok(db.query_row("PRAGMA wal_checkpoint(TRUNCATE)", [], |_| Ok(()))?)
 }
 
 #[cfg(test)]
@@ -155,10 +172,34 @@ mod tests {
     fn migrations_keep_data_and_a_failed_one_changes_nothing() {
         let (mut db, path) = (Connection::open_in_memory().unwrap(), Path::new("test"));
         let (first, second) = ("CREATE TABLE t (a); INSERT INTO t VALUES (7)", "ALTER TABLE t ADD b DEFAULT 8");
-        migrate(&mut db, path, &[first]).unwrap();
-        assert!(migrate(&mut db, path, &[first, second, "NOT SQL"]).is_err());
-        migrate(&mut db, path, &[first, second]).unwrap();
+        migrate(&mut db, path, &[first], || Ok(())).unwrap();
+        assert!(migrate(&mut db, path, &[first, second, "NOT SQL"], || Ok(())).is_err());
+        migrate(&mut db, path, &[first, second], || Ok(())).unwrap();
         assert_eq!(db.query_row("SELECT a * 10 + b FROM t", [], |row| row.get::<_, i64>(0)).unwrap(), 78);
-        assert!(matches!(migrate(&mut db, path, &[first]), Err(StoreError::Newer { found: 2, known: 1, .. })));
+        assert!(matches!(
+            migrate(&mut db, path, &[first], || Ok(())),
+            Err(StoreError::Newer { found: 2, known: 1, .. })
+        ));
+    }
+
+    #[test]
+    fn a_migration_writes_nothing_before_the_check_has_passed() {
+        let first = "CREATE TABLE t (a)";
+        let second = "INSERT INTO t VALUES (zeroblob(1000000))";
+        for mode in ["DELETE", "WAL"] {
+            let folder = tempfile::tempdir().unwrap();
+            let path = folder.path().join(NAME);
+            let mut db = Connection::open(&path).unwrap();
+            migrate(&mut db, &path, &[first], || Ok(())).unwrap();
+            db.execute_batch(&format!("PRAGMA journal_mode = {mode}; PRAGMA cache_size = 10")).unwrap();
+            let before = std::fs::read(&path).unwrap();
+            let refused = migrate(&mut db, &path, &[first, second], || Err(check::damaged(&path, "test")));
+            assert!(matches!(refused, Err(StoreError::Damaged { .. })));
+            assert!(std::fs::read(&path).unwrap() == before && !has_bytes(&beside(&path, JOURNAL)));
+
+            let check = || check::content(&Location(path.clone()).connect()?, &path);
+            migrate(&mut db, &path, &[first, second], check).unwrap();
+            assert_eq!(pragma(&db, "user_version").unwrap(), 2);
+        }
     }
 }

@@ -110,7 +110,7 @@ fn after_a_restore_a_follower_gets_every_new_event_or_is_told_why_not() {
             let http = Http::new(&cluster);
             for after in &undone {
                 cluster.run(&format!("events --after {after}")).exits(2).says(&["restored"]);
-                cluster.run(&format!("events --after {after} --follow")).exits(2).says(&["follow from 2"]);
+                cluster.run(&format!("events --after {after} --follow")).exits(2).says(&["restored"]);
                 assert_eq!(http.get(&format!("/api/v1/events?after={after}"), &[]).0, 410);
             }
             assert_eq!(event_ids(&cluster, 2).len(), audits);
@@ -121,6 +121,7 @@ fn after_a_restore_a_follower_gets_every_new_event_or_is_told_why_not() {
         let all = event_ids(&cluster, 0);
         assert_eq!(all.len(), 6);
         assert_eq!(event_ids(&cluster, all[2]), all[3..]);
+        cluster.run("events --after 3").exits(2).says(&["follow from 2"]);
         undone.push(all[2]);
     }
 }
