@@ -19,4 +19,5 @@ mod security;
 mod service;
 mod settings;
 mod simulate;
+mod store;
 mod web;

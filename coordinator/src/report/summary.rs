@@ -117,7 +117,7 @@ impl State {
 #[derive(Debug, Clone, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Run {
-    /// Counts up from 1, and is never used twice.
+    /// Counts up from 1. Only a restore can make one be used again.
     pub id: u64,
     /// Where it stands.
     pub state: State,

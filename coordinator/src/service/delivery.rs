@@ -51,7 +51,7 @@ impl Service {
                     continue;
                 }
             };
-            if let Some(lost @ 1..) = events.first().map(|first| first.id - done - 1) {
+            if let Some(lost @ 1..) = events.first().map(|first| self.outbox.gaps.count(done, first.id - 1)) {
                 warn!(receiver = receiver.label, "{lost} events passed their retention before they could be delivered");
                 self.mark_delivered(&receiver.key, done + lost).await;
             }
@@ -129,7 +129,7 @@ impl Service {
         ReceiverStatus {
             id: receiver.id().into(),
             name: receiver.label.clone(),
-            pending: self.outbox.newest().saturating_sub(self.outbox.delivered(&receiver.key)),
+            pending: self.outbox.gaps.count(self.outbox.delivered(&receiver.key), self.outbox.newest()),
             blocked: self.blockage(&receiver.key),
         }
     }

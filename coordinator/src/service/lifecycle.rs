@@ -9,6 +9,7 @@ use super::Service;
 impl Service {
     pub fn start(self: &Arc<Self>, parts: &mut JoinSet<()>) {
         parts.spawn(self.clone().watch_readers());
+        parts.spawn(self.clone().keep_tidy());
         for receiver in &self.options.events.receivers {
             parts.spawn(self.clone().deliver(receiver.clone()));
         }

@@ -7,6 +7,7 @@ mod judging;
 mod lifecycle;
 mod outbox;
 mod queries;
+mod upkeep;
 
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
@@ -130,6 +131,7 @@ impl Service {
     /// Opens the store and reads what it knows, which takes a few seconds for a million tags.
     pub fn open(facility: Facility, mut options: Options) -> Result<Self, StoreError> {
         let (mut writer, store) = Writer::open(&options.data)?;
+        upkeep::forget_expired(&mut writer, &options);
         if writer.mark_interrupted()? > 0 {
             warn!("an audit was running when the coordinator last stopped; it is marked as interrupted");
         }

@@ -98,7 +98,7 @@ impl Writer {
         drop((end, begin));
         memory::save(&transaction, finished.stored_memory, finished.memory)?;
         events::save_update(&transaction, finished.update)?;
-        Ok(transaction.commit()?)
+        self.room.commit(transaction)
     }
 }
 

@@ -136,3 +136,35 @@ impl Snapshot {
         Ok(memory)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// 0001 left the list while missing, 0002 while present, and 0003 is present at an LLRP site.
+    const FORMAT_1: &str = "
+        INSERT INTO audits (list, state, started, ended, summary) VALUES
+            (1, 'finished', 10, 11, '{}'), (1, 'finished', 20, 21, '{}'), (1, 'finished', 30, 31, '{\"llrp\": {}}');
+        INSERT INTO verdicts VALUES
+            (x'0001', 1, 2, 11, 1, 'a', NULL, NULL), (x'0001', 2, 3, 21, 2, 'a', 11, 21),
+            (x'0002', 1, 3, 11, 1, 'b', NULL, NULL),
+            (x'0003', 1, 3, 11, 1, 'a', NULL, NULL), (x'0003', 3, NULL, 31, 1, 'b', NULL, NULL);";
+
+    #[test]
+    fn the_history_of_format_1_becomes_memory() {
+        let db = Connection::open_in_memory().unwrap();
+        db.execute_batch(&[include_str!("schema.sql"), FORMAT_1, include_str!("memory.sql")].concat()).unwrap();
+        let epcs = ["0001", "0002", "0003"].map(|hex| hex.parse::<Epc>().unwrap());
+        let mut latest = Memory::default();
+        latest.unlisted.insert(epcs[2].clone(), Unlisted::default());
+
+        let memory = Snapshot(db).memory(latest).unwrap();
+        let [missing, present, heard] = epcs.each_ref().map(|epc| memory.find(epc).unwrap());
+        let past = |known: &Recollection| {
+            let times = [known.last_seen, known.missing_since].map(|time| time.map(Timestamp::ms));
+            (memory.reader_of(known).unwrap().as_str(), times)
+        };
+        assert_eq!([past(missing), past(present)], [("a", [Some(11), Some(21)]), ("b", [Some(21), None])]);
+        assert!(heard.plain && memory.unlisted[&epcs[2]].out_since.is_none());
+    }
+}
