@@ -22,12 +22,12 @@ const OLD_EVENTS: &str = "DELETE FROM events WHERE id IN
     (SELECT id FROM events WHERE id <= ?2 AND id < (SELECT max(id) FROM events) ORDER BY id LIMIT ?1)";
 const OLD_AUDITS: &str = "DELETE FROM audits WHERE id IN (SELECT id FROM audits WHERE id <= ?2
     AND id < (SELECT id FROM audits WHERE state = 'finished' ORDER BY id DESC LIMIT 1) ORDER BY id LIMIT ?1)";
-/// What no audit that is kept needs.
+/// What no audit that is kept needs. The first audit needs every list, since it looks for the tags that have left them.
 const UNNEEDED: &[&str] = &[
     "DELETE FROM verdicts WHERE (epc, since) IN
         (SELECT epc, since FROM verdicts WHERE until <= (SELECT min(id) FROM audits) LIMIT ?1)",
     "DELETE FROM lists WHERE version IN (SELECT version FROM lists WHERE version <
-        coalesce((SELECT list FROM audits ORDER BY id LIMIT 1), (SELECT max(version) FROM lists))
+        coalesce((SELECT list FROM audits ORDER BY id LIMIT 1), 0)
         ORDER BY version LIMIT ?1)",
     "DELETE FROM listings WHERE (epc, since) IN
         (SELECT epc, since FROM listings WHERE until <= (SELECT min(version) FROM lists) LIMIT ?1)",

@@ -46,6 +46,8 @@ pub(super) struct Listener {
     pub limits: ScanLimits,
     pub failed: bool,
     out_of_time: bool,
+    /// Whether a turn has earned its target, so that running out of time in a later one is no failure.
+    kept_promise: bool,
     promise: Promise,
     session_3: bool,
     due: bool,
@@ -82,6 +84,7 @@ impl Listener {
             limits,
             failed: false,
             out_of_time: false,
+            kept_promise: false,
             promise,
             session_3,
             due: true,
@@ -151,6 +154,7 @@ impl Listener {
 
     pub fn end(&mut self) -> Taken {
         self.due = false;
+        self.kept_promise |= self.earned() >= self.target;
         self.earlier_turns.a += self.this_turn.a;
         self.earlier_turns.b += self.this_turn.b;
         self.this_turn = Spans::default();
@@ -171,6 +175,11 @@ impl Listener {
     fn listen(&mut self, sought: &Sought) -> Action {
         if sought.is_overfull() {
             return self.fail("it reports more tags than a list can hold".into());
+        }
+        if self.time_left().is_zero() && self.kept_promise {
+            self.curtailed = true;
+            self.target = self.earned();
+            return Action::Finish(self.reader);
         }
         if self.time_left().is_zero() {
             self.out_of_time = true;

@@ -15,7 +15,8 @@ async fn a_tag_that_has_shown_itself_hard_to_read_is_missing_only_once_the_liste
         // Little time to listen any longer than the promise does.
         settings.turn_time = Duration::from_secs(45);
     });
-    let mut yard = Yard::new(vec![post.with_reference(super::epc(900))], 0);
+    // The reference tag is not one of the weak ones.
+    let mut yard = Yard::new(vec![post.with_reference(super::epc(901))], 0);
     yard.place(0..200, 1.0, 1.0);
     yard.import(Mode::Replace, 0..200).await;
     let mut false_missing = Vec::new();
@@ -35,7 +36,8 @@ async fn a_tag_that_has_shown_itself_hard_to_read_is_missing_only_once_the_liste
     for _ in 0..30 {
         yard.audit().await;
     }
-    assert_eq!(yard.audit().await.counts(), [0, 200, 0, 0]);
+    let settled = yard.audit().await;
+    assert_eq!(settled.counts(), [0, 200, 0, 0], "{:?}", settled.report.summary.doubts);
 }
 
 #[tokio::test(start_paused = true)]
