@@ -10,12 +10,12 @@ use crate::audit::Sighting;
 /// An antenna that had this many tags and hears none is more likely dead than its bay empty.
 const MANY_TAGS: usize = 10;
 
-/// The tags that a reader had, and that it would be expected to hear.
+/// The tags that a reader heard last. Missing ones count, since a dead antenna may be why they are missing.
 #[derive(Default)]
 struct Had {
     tags: usize,
     by_port: BTreeMap<u16, usize>,
-    /// Those that are unheard now, and of which it is not known which port had them.
+    /// Those that are newly unheard, and of which it is not known which port had them.
     at_any_port: usize,
 }
 
@@ -87,18 +87,20 @@ fn was_taken_from(case: &Case<'_>, reader: usize, sighting: Option<&Sighting>) -
 fn tally(case: &Case<'_>) -> HashMap<usize, Had> {
     let evidence = case.evidence;
     let listed = case.memory.listed.iter().zip(evidence.listed.iter().map(Option::as_ref));
-    let unlisted = case.memory.unlisted.iter().map(|(epc, tag)| (&tag.known, evidence.unlisted.get(epc)));
+    let expected = case.memory.unlisted.iter().filter(|(_, tag)| tag.known.missing_since.is_none());
+    let unlisted = expected.map(|(epc, tag)| (&tag.known, evidence.unlisted.get(epc)));
     let mut had = HashMap::<_, Had>::new();
     for (known, sighting) in listed.chain(unlisted) {
         let Some(reader) = known.reader.map(|reader| reader as usize) else { continue };
         // Most readers have one antenna and have heard tags, so there is nothing to count.
         let is_sound = evidence.hearing.get(reader).is_some_and(|heard| heard.any_tag) && case.effort(reader).is_none();
-        if is_sound || known.missing_since.is_some() || was_taken_from(case, reader, sighting) {
+        let is_unread = known.plain && !evidence.read_plain_tags;
+        if is_sound || is_unread || was_taken_from(case, reader, sighting) {
             continue;
         }
         let had = had.entry(reader).or_default();
         had.tags += 1;
-        had.at_any_port += usize::from(known.ports.is_empty() && sighting.is_none());
+        had.at_any_port += usize::from(known.ports.is_empty() && sighting.is_none() && known.missing_since.is_none());
         for port in known.ports.iter() {
             *had.by_port.entry(port).or_default() += 1;
         }
@@ -112,18 +114,20 @@ fn silences(case: &Case<'_>, index: usize, had: &Had) -> Vec<(u16, Silence)> {
     let heard = case.evidence.hearing[index];
     // An antenna's other tags may be heard elsewhere by now, so that few are left to show that it is dead.
     let was_silent = |port: u16| case.memory.silent.contains(&Antenna { reader: reader.id.clone(), port });
+    // A port that was silent stays so while nothing shows how it does by itself.
+    let unjudged = || (1..=32).filter(|&port| was_silent(port)).map(|port| (port, Silence::NoTag));
     let mut enough = MANY_TAGS;
     if let Some(reference) = reader.reference.as_ref().filter(|_| !heard.reference) {
         if !was_taken_from(case, index, case.sighting_of(reference)) {
-            return vec![(0, Silence::NoReference)];
+            return unjudged().chain([(0, Silence::NoReference)]).collect();
         }
         enough = 1;
     }
     if !heard.any_tag && (had.tags >= enough || was_silent(0)) {
-        return vec![(0, Silence::NoTag)];
+        return unjudged().chain([(0, Silence::NoTag)]).collect();
     }
     let Some(antennas) = case.effort(index).map(|effort| &effort.antennas).filter(|ports| !ports.is_empty()) else {
-        return Vec::new();
+        return case.effort(index).map_or(Vec::new(), |_| unjudged().collect());
     };
     let tags_at = |port: u16| had.by_port.get(&port).copied().unwrap_or(0) + had.at_any_port;
     let is_dead = |port: u16| tags_at(port) >= MANY_TAGS || was_silent(port) || was_silent(0);

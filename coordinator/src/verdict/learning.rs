@@ -100,7 +100,7 @@ impl Lesson<'_> {
             return known;
         }
         let stayed = before.reader == Some(reader);
-        if stayed && sighting.antenna != 0 {
+        if stayed {
             known.ports.0 |= before.ports.0;
         }
         let mut weakness = before.weakness.as_deref().cloned().unwrap_or_default();

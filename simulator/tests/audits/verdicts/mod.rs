@@ -79,6 +79,16 @@ async fn a_dead_antenna_leaves_its_tags_unverified_and_raises_one_event() {
 }
 
 #[tokio::test(start_paused = true)]
+async fn an_antenna_is_silent_even_if_its_tags_have_been_called_missing_already() {
+    let mut yard = pair(tracking, tracking).await;
+    yard.take_away(101..200);
+    assert_eq!(yard.audit().await.counts(), [101, 99, 0, 0]);
+    yard.posts[1].dead = 1;
+    let told = yard.audit().await;
+    assert_eq!((told.counts(), told.kinds()), ([100, 0, 100, 0], vec![Kind::AntennaSilent]));
+}
+
+#[tokio::test(start_paused = true)]
 async fn one_antenna_of_two_stays_silent_though_the_other_takes_over_most_of_its_tags() {
     let mut yard = Yard::new(vec![Post::at("a", 0.0).with_llrp(|reader, _| reader.antennas = 2)], 0);
     // The first antenna stands at x = 1, and the second, at x = -1, does not reach the last three tags.
@@ -98,6 +108,11 @@ async fn one_antenna_of_two_stays_silent_though_the_other_takes_over_most_of_its
         assert_eq!(told.doubts(Verdict::Missing), [(Reason::AntennaSilent, "antenna 1 of a heard no tag at all", 1)]);
         assert_eq!(told.events[0].antenna, (audit == 0).then_some(1));
     }
+
+    yard.posts[0].dead = 0b11;
+    assert_eq!(yard.audit().await.kinds(), [Kind::AntennaSilent]);
+    yard.posts[0].dead = 0b01;
+    assert_eq!(yard.audit().await.kinds(), [Kind::AntennaRestored]);
 
     yard.posts[0].llrp.as_mut().unwrap().1.antennas = vec![2];
     let told = yard.audit().await;
