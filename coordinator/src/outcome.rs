@@ -19,8 +19,9 @@ use crate::verdict::{self, Case, Counts, Doubt, Doubted, Finding, Judgement, Mem
 ///
 /// Dropping the future cancels the audit safely.
 pub async fn run(hub: &Hub, request: Request) -> Outcome {
-    let evidence = audit::gather(hub, &request).await;
+    let mut evidence = audit::gather(hub, &request).await;
     let facility = hub.facility();
+    verdict::match_identities(&mut evidence, &request.inventory, facility);
     let memory = memory_in(&request, facility);
     let case = Case {
         facility,

@@ -7,7 +7,7 @@ use rayon::iter::{Either, IndexedParallelIterator, IntoParallelIterator, Paralle
 use rollcall_common::Epc;
 use rollcall_coordinator::audit::{Finding, Outcome};
 use rollcall_coordinator::facility::Facility;
-use rollcall_coordinator::inventory::Inventory;
+use rollcall_coordinator::inventory::{Inventory, spellings};
 
 use crate::World;
 
@@ -50,13 +50,30 @@ impl Truth {
 impl Site {
     /// Marks an audit of this site.
     pub fn check(&self, outcome: &Outcome) -> Truth {
-        let (listed, unlisted): (Vec<_>, HashSet<_>) = self.world.with_reachable(|epcs| {
+        let (listed, mut unlisted): (Vec<_>, HashSet<_>) = self.world.with_reachable(|epcs| {
             let sort =
                 |epc: &Epc| self.inventory.position(epc).map_or_else(|| Either::Right(epc.clone()), Either::Left);
             epcs.into_par_iter().with_min_len(1 << 14).partition_map(sort)
         });
         let mut there = vec![false; self.inventory.len()];
-        listed.into_iter().for_each(|tag| there[tag] = true);
+        for tag in listed {
+            there[tag] = true;
+        }
+        // A tag that is on the floor under another EPC of its identity is there.
+        let absent: Vec<_> =
+            self.inventory.epcs().iter().zip(&there).filter(|&(_, &there)| !there).map(|(epc, _)| epc).collect();
+        let mut strangers: Vec<_> = unlisted.iter().collect();
+        strangers.sort_unstable();
+        let respelt: Vec<_> = spellings::pairs(&absent, &strangers)
+            .into_iter()
+            .map(|(listed, real)| (listed.clone(), real.clone()))
+            .collect();
+        for (listed, real) in respelt {
+            unlisted.remove(&real);
+            if let Some(tag) = self.inventory.position(&listed) {
+                there[tag] = true;
+            }
+        }
         let mut truth = Truth { unlisted: unlisted.len() as u64, overlaps: self.world.overlaps(), ..Truth::default() };
         for (finding, there) in outcome.findings.iter().zip(there) {
             truth.false_missing += u64::from(there && *finding == Finding::Missing);

@@ -159,7 +159,7 @@ pub struct AuditRun {
 
 #[derive(Debug, Args, Serialize)]
 pub struct Tag {
-    /// The tag's EPC, in hex or as a URI
+    /// The tag's EPC, its identity in any spelling, or one of its values in the list, such as an asset number
     #[serde(skip)]
     pub epc: String,
     #[command(flatten)]

@@ -48,8 +48,10 @@ pub async fn run(command: Command, settings: Settings) -> Result<Ending, Failure
         Command::Readers(query) => print::readers(&client(&settings)?.readers().await?, query.output.format)?,
         Command::Events(args) => events::run(&args, client(&settings)?).await?,
         Command::Tag(args) => {
-            let epc = gs1::read_epc(&args.epc, args.gs1.hints()).map_err(Failure::bad_input)?;
-            print::tag(&client(&settings)?.tag(&epc).await?, args.query.output.format)?;
+            // The flags choose between tags that share an identity.
+            let epc = gs1::read_epc(&args.epc, args.gs1.hints()).ok().filter(|epc| gs1::identity(epc).is_some());
+            let name = epc.map_or(args.epc.clone(), |epc| epc.to_string());
+            print::tag(&client(&settings)?.find_tag(&name).await?, args.query.output.format)?;
         }
     }
     Ok(Ending::Done)

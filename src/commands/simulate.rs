@@ -147,6 +147,8 @@ async fn audit(
     (request.protocol, request.tuning, request.timing) = (settings.protocol, settings.tuning(), settings.timing());
     (request.seed, request.trace) = (settings.seed, args.trace.is_some());
     request.promise = settings.promise();
+    // The list's EPCs are guesses then, and a lone tag that was written otherwise could go unnoticed.
+    request.tuning.thorough |= args.site.world.is_some() && args.site.list.gs1.hints().filter.is_some();
     let progress = request.progress.subscribe();
     let show_progress = async {
         loop {

@@ -24,15 +24,13 @@ pub fn list_headings(ours: &[&str], list: &[String]) -> Vec<String> {
     names.split_off(ours.len())
 }
 
-fn header(ours: &[&str], list: &[String], sink: Sink<'_>) -> io::Result<()> {
-    sink(&ours.iter().copied().chain(list_headings(ours, list).iter().map(String::as_str)).collect::<Vec<_>>())
-}
-
 fn report_rows(report: &Report, filter: &Filter, sink: Sink<'_>) -> io::Result<()> {
     // The column of doubts comes last, and only when there are any, so that no other column ever moves.
     let has_doubts = !report.summary.doubts.is_empty();
-    let trailing: Vec<_> = report.columns().iter().cloned().chain(has_doubts.then(|| "doubt".into())).collect();
-    header(&["epc", "verdict", "reader", "zone", "last_seen", "missing_since", "identity"], &trailing, sink)?;
+    let ours = ["epc", "verdict", "reader", "zone", "last_seen", "missing_since", "identity"];
+    let theirs = list_headings(&[&ours[..], &["doubt"]].concat(), report.columns());
+    let headings = ours.into_iter().chain(theirs.iter().map(String::as_str)).chain(has_doubts.then_some("doubt"));
+    sink(&headings.collect::<Vec<_>>())?;
     for tag in report.tags(filter) {
         let time = |time: Option<Timestamp>| time.map(|time| time.to_string()).unwrap_or_default();
         let (epc, seen, since) = (epc_cell(tag.epc), time(tag.last_seen), time(tag.missing_since));
@@ -46,7 +44,8 @@ fn report_rows(report: &Report, filter: &Filter, sink: Sink<'_>) -> io::Result<(
 }
 
 fn inventory_rows(inventory: &Inventory, sink: Sink<'_>) -> io::Result<()> {
-    header(&["epc"], inventory.columns(), sink)?;
+    let theirs = list_headings(&["epc"], inventory.columns());
+    sink(&["epc"].into_iter().chain(theirs.iter().map(String::as_str)).collect::<Vec<_>>())?;
     let mut tags = inventory.epcs().iter().enumerate();
     tags.try_for_each(|(tag, epc)| {
         sink(&[&*epc_cell(epc)].into_iter().chain(inventory.values(tag)).collect::<Vec<_>>())

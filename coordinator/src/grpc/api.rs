@@ -168,7 +168,7 @@ impl Coordinator for Api {
     }
 
     async fn get_tag(&self, request: Request<v1::GetTagRequest>) -> Answer<v1::TagHistory> {
-        Ok(Response::new(self.service.tag(wire::epc(&request.get_ref().epc)?).await?.into()))
+        Ok(Response::new(self.service.tag(request.into_inner().epc).await?.into()))
     }
 
     async fn list_readers(&self, _: Request<v1::ListReadersRequest>) -> Answer<v1::ReaderList> {

@@ -171,7 +171,12 @@ impl Client {
 
     /// What is known of one tag.
     pub async fn tag(&mut self, epc: &Epc) -> Result<TagHistory> {
-        Ok(self.api.get_tag(v1::GetTagRequest { epc: epc.to_string() }).await?.into_inner().try_into()?)
+        self.find_tag(&epc.to_string()).await
+    }
+
+    /// The same for a tag that is named by any spelling of its identity, or by one of its values in the list.
+    pub async fn find_tag(&mut self, name: &str) -> Result<TagHistory> {
+        Ok(self.api.get_tag(v1::GetTagRequest { epc: name.into() }).await?.into_inner().try_into()?)
     }
 
     /// Every reader of the facility.

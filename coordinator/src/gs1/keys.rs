@@ -5,8 +5,8 @@ use rollcall_common::Epc;
 use super::{Hints, Identity, Problem, Scheme, binary, malformed};
 use crate::input::quote;
 
-/// The application identifiers of the GTIN, SSCC, GLN, GRAI and GIAI.
-pub(super) const KEYS: [&str; 5] = ["01", "00", "414", "8003", "8004"];
+/// The application identifiers of the GTIN, SSCC, GLN, GRAI, GIAI, GDTI, both GSRNs and the CPID.
+pub(super) const KEYS: [&str; 9] = ["01", "00", "414", "8003", "8004", "253", "8018", "8017", "8010"];
 
 pub(crate) fn has_check_digit(key: &str) -> bool {
     let weighted =
@@ -46,6 +46,13 @@ pub(super) fn from_elements(elements: &[(String, String)], hints: Hints) -> Resu
             let (key, serial) = key.split_at_checked(14).unwrap_or((key, ""));
             (Scheme::Grai96, ("", &checked(key, 14)?[1..]), Some(serial))
         }
+        "253" => {
+            let (key, serial) = key.split_at_checked(13).unwrap_or((key, ""));
+            (Scheme::Gdti96, ("", checked(key, 13)?), Some(serial))
+        }
+        "8018" => (Scheme::Gsrn96, ("", checked(key, 18)?), None),
+        "8017" => (Scheme::Gsrnp96, ("", checked(key, 18)?), None),
+        "8010" => (Scheme::Cpi96, ("", key), value("8011").or(Some(""))),
         _ => (Scheme::Giai96, ("", key), None),
     };
     let remedy = "Give --company-prefix-length and --filter. `rollcall inventory check` on one tag's hex shows both.";
@@ -57,13 +64,14 @@ pub(super) fn from_elements(elements: &[(String, String)], hints: Hints) -> Resu
 
 /// Encodes a pure identity in the smallest scheme that holds it.
 pub(super) fn from_parts(scheme: Scheme, parts: Vec<String>, hints: Hints) -> Result<Epc, Problem> {
-    if hints.filter.is_none() && scheme != Scheme::Gid96 {
+    if hints.filter.is_none() && scheme.filter_bits() > 0 {
         let remedy = "Give --filter N. `rollcall inventory check` on one tag's hex shows it.";
         return Err(("the filter value is not given".into(), remedy));
     }
     let identity = Identity { scheme, filter: hints.filter, parts };
-    match binary::encode(&identity) {
-        Err(_) if scheme == Scheme::Sgtin96 => binary::encode(&Identity { scheme: Scheme::Sgtin198, ..identity }),
-        encoded => encoded,
+    let larger = Scheme::all().filter(|larger| larger.family() == scheme.family()).nth(1);
+    match (binary::encode(&identity), larger) {
+        (Err(_), Some(scheme)) => binary::encode(&Identity { scheme, ..identity }),
+        (encoded, _) => encoded,
     }
 }

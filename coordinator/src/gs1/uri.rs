@@ -3,9 +3,9 @@
 use percent_encoding::{AsciiSet, CONTROLS, percent_decode_str, utf8_percent_encode};
 use rollcall_common::Epc;
 
-use super::{Hints, Identity, Problem, SCHEMES, Scheme, binary, keys, malformed};
+use super::{Hints, Identity, Problem, Scheme, binary, keys, malformed};
 
-const ESCAPED: &AsciiSet = &CONTROLS.add(b'"').add(b'%').add(b'&').add(b'/').add(b'<').add(b'>').add(b'?');
+const ESCAPED: &AsciiSet = &CONTROLS.add(b'"').add(b'#').add(b'%').add(b'&').add(b'/').add(b'<').add(b'>').add(b'?');
 
 impl Identity {
     fn body(&self) -> String {
@@ -63,16 +63,19 @@ pub(crate) fn parse(text: &str, hints: Hints) -> Result<Epc, Problem> {
     let (name, mut body) = tag.or(pure).and_then(|rest| rest.split_once(':')).unwrap_or_default();
     let named =
         |scheme: &Scheme| name.eq_ignore_ascii_case(if tag.is_some() { scheme.name() } else { scheme.family() });
-    let Some(scheme) = SCHEMES.iter().map(|it| it.0).find(named) else {
-        return malformed("its scheme is not SGTIN, SSCC, SGLN, GRAI, GIAI or GID in 96 bits, nor SGTIN-198");
+    let Some(scheme) = Scheme::all().find(named) else {
+        return malformed(
+            "its scheme is not SGTIN, SSCC, SGLN, GRAI, GIAI, GSRN, GDTI, CPI, GID or USDOD, in a size that GS1 gives it",
+        );
     };
     let mut filter = None;
-    if tag.is_some() && scheme != Scheme::Gid96 {
+    if tag.is_some() && scheme.filter_bits() > 0 {
         let digit;
         (digit, body) = body.split_once('.').unwrap_or_default();
-        filter = digit.parse().ok().filter(|_| digit.len() == 1);
+        filter = digit.parse().ok().filter(|filter: &u8| filter.to_string() == digit);
     }
-    let parts = body.splitn(3, '.').map(unescape).collect();
+    // Only a last part that is text may hold a dot.
+    let parts = body.splitn(if scheme.family() == "giai" { 2 } else { 3 }, '.').map(unescape).collect();
     if tag.is_some() {
         binary::encode(&Identity { scheme, filter, parts })
     } else {

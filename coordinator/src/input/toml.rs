@@ -9,6 +9,10 @@ use super::{InputError, line_at, nearest, quote};
 pub fn parse_toml<T: DeserializeOwned>(file: &str, text: &str) -> Result<T, InputError> {
     toml::from_str(text).map_err(|error| {
         let line = error.span().map(|span| line_at(text.as_bytes(), span.start));
+        if let Some(odd) = odd_space::<T>(text, &error) {
+            let cause = format!("there is {odd} here, which looks like a space and is none");
+            return InputError::new(file, line, cause, "Delete it, and type a plain space. It comes with pasted text.");
+        }
         let (cause, mut remedy) = explain(error.message().trim());
         let heading = line.and_then(|line| text.lines().nth(line - 1)?.trim().strip_prefix('[')?.strip_suffix(']'));
         if let Some(name) = heading.filter(|name| !name.starts_with('[') && cause.starts_with("expected a list")) {
@@ -16,6 +20,19 @@ pub fn parse_toml<T: DeserializeOwned>(file: &str, text: &str) -> Result<T, Inpu
         }
         InputError::new(file, line, cause, remedy)
     })
+}
+
+/// The name of a character on the error's line that passes for a space, if plain spaces there would end the error.
+fn odd_space<T: DeserializeOwned>(text: &str, error: &toml::de::Error) -> Option<String> {
+    let is_odd = |c: char| !c.is_ascii() && (c.is_whitespace() || matches!(c, '\u{200B}' | '\u{FEFF}'));
+    let line_of = |text: &str, error: &toml::de::Error| Some(line_at(text.as_bytes(), error.span()?.start));
+    let line = line_of(text, error)?;
+    let odd = text.lines().nth(line - 1)?.chars().find(|&c| is_odd(c))?;
+    let plain = text.replace(is_odd, " ");
+    let is_same = |again: &toml::de::Error| line_of(&plain, again) == Some(line) && again.message() == error.message();
+    let name = if matches!(odd, '\u{A0}' | '\u{202F}' | '\u{2007}') { "a no-break space" } else { "a special space" };
+    let persists = toml::from_str::<T>(&plain).err().is_some_and(|again| is_same(&again));
+    (!persists).then(|| format!("{name} (U+{:04X})", u32::from(odd)))
 }
 
 /// The cause and remedy for a message of serde's or of the parser's.
@@ -104,5 +121,7 @@ mod tests {
         assert_eq!(complaint("q = 1"), "s.toml:1: unknown key `q`\n  The keys allowed here are: format, loss.");
         assert!(complaint("loss = '1'").starts_with("s.toml:1: expected a number, found string \"1\"\n"));
         assert!(complaint("\n\nloss = 0,5").starts_with("s.toml:3: "));
+        assert!(complaint("\nloss\u{A0}= 1").starts_with("s.toml:2: there is a no-break space (U+00A0) here"));
+        assert!(complaint("los = 1 # a\u{A0}b").contains("unknown key"));
     }
 }

@@ -4,6 +4,8 @@ use std::borrow::Cow;
 
 use rollcall_common::{Epc, EpcError};
 
+use super::misreads::RUN_TOGETHER;
+use super::wrapping::{raw_bytes, unguarded, unwrapped};
 use crate::gs1::{self, Hints, Problem};
 use crate::input::quote;
 
@@ -12,15 +14,6 @@ const KEPT_DIGITS: usize = 15;
 /// Fewer hex digits than this may as well be a word, a date or a barcode.
 const TELLING_DIGITS: usize = 16;
 pub(super) const FORMAT_AS_TEXT: &str = "Export the list again, with the EPC column formatted as text.";
-
-/// A cell without the guards that keep a spreadsheet from taking it for a number.
-pub(super) fn unguarded(cell: &str) -> &str {
-    let formula = cell.strip_prefix("=\"").and_then(|rest| rest.strip_suffix('"'));
-    formula
-        .or_else(|| cell.strip_prefix('\'').map(|rest| rest.strip_suffix('\'').unwrap_or(rest)))
-        .unwrap_or(cell)
-        .trim()
-}
 
 /// Hex without its `0x` and the marks between its groups.
 fn bare(text: &str) -> Cow<'_, str> {
@@ -39,15 +32,19 @@ pub(crate) fn epc(cell: &str, hints: Hints) -> Result<Epc, Problem> {
     if let Ok(epc) = cell.parse() {
         return Ok(epc);
     }
-    let text = unguarded(cell);
+    let text = unwrapped(cell);
     if gs1::is_notation(text) {
         return gs1::parse(text, hints).map_err(|(cause, remedy)| (format!("{}: {cause}", quote(text)), remedy));
+    }
+    if let Some(epc) = raw_bytes(text) {
+        return Ok(epc);
     }
     bare(text).parse().map_err(|error| {
         let (cause, remedy) = match error {
             _ if is_scientific(text) => {
                 ("a spreadsheet has rounded it to scientific notation, and dropped digits".into(), FORMAT_AS_TEXT)
             }
+            _ if is_too_many_epcs(&bare(text)) => ("several EPCs are run together in it".into(), RUN_TOGETHER),
             EpcError::PartialWord(_) if is_short_number(text) => return lost_zeros(text),
             EpcError::PartialWord(_) => (
                 error.to_string(),
@@ -61,6 +58,16 @@ pub(crate) fn epc(cell: &str, hints: Hints) -> Result<Epc, Problem> {
         };
         (format!("{} is not an EPC: {cause}", quote(cell)), remedy)
     })
+}
+
+fn is_too_many_epcs(hex: &str) -> bool {
+    let is_whole = hex.len().is_multiple_of(24) || hex.len().is_multiple_of(32);
+    hex.len() * 4 > Epc::MAX_BITS && is_whole && hex.bytes().all(|byte| byte.is_ascii_hexdigit())
+}
+
+/// Whether the user has vouched for a cell, by putting `0x` before it.
+pub(super) fn is_forced(cell: &str) -> bool {
+    matches!(unwrapped(cell).as_bytes(), [b'0', b'x' | b'X', ..])
 }
 
 pub(super) fn lost_zeros(cell: &str) -> Problem {
@@ -116,12 +123,12 @@ pub(super) fn mentions_epc(text: &str) -> bool {
 
 /// Whether `cell` shows by itself that it holds a tag, or held one before a spreadsheet rounded it.
 pub(super) fn is_tag(cell: &str) -> bool {
-    let text = unguarded(cell);
+    let text = unwrapped(cell);
     let (hex, is_uuid) = (bare(text), text.split('-').map(str::len).eq([8, 4, 4, 4, 12]));
     // Barcodes and serial numbers run to 20 decimal digits.
     let long = hex.len() >= if is_decimal(&hex) { 24 } else { TELLING_DIGITS };
     let rounded = is_scientific(text) && text.replace(',', ".").parse::<f64>().is_ok_and(|number| number >= 1e18);
-    (long && !is_uuid && hex.parse::<Epc>().is_ok()) || rounded || gs1::is_notation(text)
+    (long && !is_uuid && hex.parse::<Epc>().is_ok()) || rounded || gs1::is_notation(text) || raw_bytes(text).is_some()
 }
 
 /// Whether `cell` holds a tag of at least 96 bits, which no serial number in a title is.
@@ -131,7 +138,7 @@ pub(super) fn is_full_tag(cell: &str) -> bool {
 
 /// Whether `cell` is more likely a tag's ID, sound or not, than a heading or a title.
 pub(super) fn resembles_id(cell: &str) -> bool {
-    let text = unguarded(cell);
+    let text = unwrapped(cell);
     let is_date = text.len() < 30
         && text.starts_with(|c: char| c.is_ascii_digit())
         && text.matches(['/', '-', '.', ':']).count() >= 2;

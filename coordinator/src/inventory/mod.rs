@@ -1,8 +1,15 @@
 //! The inventory, which is the list of tags that should be there, and the files that list tags.
 
+mod bank;
+mod carried;
 pub(crate) mod cell;
 mod change;
+mod chips;
+mod choice;
+mod columns;
 mod gather;
+mod header;
+mod json;
 mod layout;
 mod limits;
 mod list;
@@ -12,8 +19,12 @@ mod placements;
 mod remarks;
 mod rows;
 mod sheet;
+mod shown;
+#[doc(hidden)]
+pub mod spellings;
 mod tags;
 mod workbook;
+mod wrapping;
 
 pub(crate) use self::change::Change;
 pub use self::change::{ImportOptions, Imported, Mode};
@@ -31,3 +42,5 @@ pub(crate) const MAX_COLUMNS: usize = 1024;
 
 /// The size of the largest list or world file: 2 GiB.
 pub(crate) const MAX_FILE_BYTES: u64 = 2 << 30;
+
+const IS_RESULT: &str = "this is one of Rollcall's own results, so its verdicts, readers and times were left out";

@@ -54,9 +54,9 @@ pub(super) fn named(heading: &str) -> Named {
         Named::Filter
     } else if contains(&["prefixlen", "gcplen"]) {
         Named::PrefixLength
-    } else if has(&["count", "total", "length", "ascii", "rssi", "crc", "time", "date"])
-        || joined.starts_with("tid")
-        || has(&["tid", "tids"])
+    } else if has(&["count", "total", "length", "ascii", "rssi", "time", "date"])
+        || (has(&["crc"]) && !(is_epc && has(&["pc"])))
+        || is_tid(heading)
     {
         Named::Other
     } else if is_epc {
@@ -74,6 +74,40 @@ pub(super) fn named(heading: &str) -> Named {
     } else {
         Named::Nothing
     }
+}
+
+pub(super) fn is_tid(heading: &str) -> bool {
+    let words = words(heading);
+    words.concat().starts_with("tid") || words.iter().any(|word| word == "tid" || word == "tids")
+}
+
+/// Whether a heading says outright that its column holds what is on the chips.
+pub(super) fn says_epc(heading: &str) -> bool {
+    named(heading) == Named::Epc || words(heading).concat().contains("rfid")
+}
+
+/// What a heading has in common with the others of a numbered series, such as `RFID 1` and `RFID 2`. The headings that
+/// programs give to columns with none are no such series.
+pub(super) fn series(heading: &str) -> Option<String> {
+    const GENERIC: [&str; 14] = [
+        "column",
+        "col",
+        "field",
+        "unnamed",
+        "value",
+        "data",
+        "var",
+        "spalte",
+        "feld",
+        "colonne",
+        "columna",
+        "colonna",
+        "kolom",
+        "столбец",
+    ];
+    const ORDINALS: [&str; 4] = ["st", "nd", "rd", "th"];
+    let stem = words(heading).into_iter().filter(|word| !ORDINALS.contains(&word.as_str())).collect::<String>();
+    (stem.chars().count() > 1 && !GENERIC.contains(&stem.as_str())).then_some(stem)
 }
 
 /// Whether a cell labels a row of totals.

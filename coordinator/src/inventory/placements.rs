@@ -40,7 +40,7 @@ pub fn read_placements(path: &Path) -> Result<Placements, InputError> {
 /// Reads a world from the bytes of a file. Errors name `file`.
 pub fn parse_placements(file: &str, bytes: Vec<u8>) -> Result<Placements, InputError> {
     let (text, mut remarks) = (decode_any(file, bytes)?.0, Remarks::default());
-    let mut sheet = Sheet::from_text(file, &text)?;
+    let mut sheet = Sheet::from_text(file, &text)?.outdented();
     let columns = Columns::find(&mut sheet, &mut remarks)?;
     let (mut seen, mut tags, mut row) = (Inventory::default(), Vec::<Placement>::new(), Row::default());
     seen.reserve(sheet.expected);

@@ -15,6 +15,7 @@ pub(super) enum Remark {
     Wide,
     MaybeRounded,
     OddLength,
+    Dump,
 }
 
 impl Remark {
@@ -23,6 +24,7 @@ impl Remark {
             Self::Title => "is above the tags, and was skipped",
             Self::Comment => "is a comment, a total or the header again, and was skipped",
             Self::OddLength => "is not as long as most of the EPCs; check that it is whole",
+            Self::Dump => "holds a CRC and a PC word that check out, so the EPC alone was read",
             Self::NoEpc => "has no EPC, and was skipped",
             Self::Repeat => "is listed again, and counts once",
             Self::Wide => "has more cells than the header names; a separator in a value needs quotes around it",
@@ -53,7 +55,9 @@ impl Remarks {
 
     pub fn add_bad(&mut self, line: usize, problem: Problem) {
         self.bad += 1;
-        self.first_bad.extend((self.bad <= LISTED).then_some((line, problem)));
+        let place = self.first_bad.partition_point(|&(earlier, _)| earlier <= line);
+        self.first_bad.insert(place, (line, problem));
+        self.first_bad.truncate(LISTED);
     }
 
     fn more_bad(&self) -> Option<String> {

@@ -17,7 +17,7 @@ pub(super) struct Row<'a> {
     /// The line that it starts on.
     pub line: usize,
     pub cells: Vec<Cow<'a, str>>,
-    /// The columns that a workbook stores as numbers.
+    /// The columns that a workbook or JSON stores as numbers.
     pub numbers: Vec<usize>,
 }
 
@@ -25,6 +25,21 @@ impl Row<'_> {
     /// The cell in `column`; empty if the row stops short of it.
     pub fn cell(&self, column: usize) -> &str {
         self.cells.get(column).map_or("", |cell| cell)
+    }
+
+    /// How many empty cells it starts with.
+    pub fn indent(&self) -> usize {
+        self.cells.iter().take_while(|cell| cell.is_empty()).count()
+    }
+
+    /// Drops its first `columns` cells, if they are empty.
+    pub fn outdent(&mut self, columns: usize) {
+        if columns > 0 && self.indent() >= columns {
+            self.cells.drain(..columns);
+            for number in &mut self.numbers {
+                *number -= columns;
+            }
+        }
     }
 
     pub fn is_comment(&self) -> bool {

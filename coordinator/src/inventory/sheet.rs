@@ -1,9 +1,10 @@
-//! A table from text or from a workbook, with its first rows at hand for working out its layout.
+//! A table from text, JSON or a workbook, with its first rows at hand for working out its layout.
 
 use std::collections::VecDeque;
 
-use super::cell::{is_full_tag, is_tag};
+use super::cell::{is_full_tag, is_tag, resembles_id};
 use super::names::{Named, named};
+use super::remarks::Remarks;
 use super::rows::{Row, Rows};
 use crate::input::{InputError, line_at};
 
@@ -14,6 +15,16 @@ pub(super) const SAMPLE_ROWS: usize = 2000;
 pub(super) const SEPARATORS: [(u8, &str); 4] =
     [(b',', "commas"), (b';', "semicolons"), (b'\t', "tabs"), (b'|', "bars")];
 
+/// Where a table's header is.
+#[derive(Default, Clone, Copy)]
+pub(super) enum Header {
+    #[default]
+    Unknown,
+    First,
+    None,
+}
+
+#[derive(Default)]
 pub(super) struct Sheet<'a> {
     /// The file, and the sheet if it is one of a workbook's.
     pub place: String,
@@ -23,6 +34,15 @@ pub(super) struct Sheet<'a> {
     pub text: Option<(&'static str, Rows<'a>)>,
     /// About how many rows there are.
     pub expected: usize,
+    pub header: Header,
+    /// The empty columns before the table, which its rows have lost.
+    pub indent: usize,
+    pub is_json: bool,
+    /// Whether it may show some numbers with zeros before them that cannot be seen here.
+    pub hides_zeros: bool,
+    /// What there is to say of it already.
+    pub remarks: Remarks,
+    pub warnings: Vec<String>,
 }
 
 impl<'a> Sheet<'a> {
@@ -73,7 +93,7 @@ impl<'a> Sheet<'a> {
                 sample.push_back(row);
                 rows = ahead;
             }
-            Self { place: file.into(), rows: sample, text: Some((name, rows)), expected }
+            Self { place: file.into(), rows: sample, text: Some((name, rows)), expected, ..Self::default() }
         };
         if let Some(separator) = declared {
             return Ok(split(
@@ -96,11 +116,24 @@ impl<'a> Sheet<'a> {
         (tags, self.rows.iter().take(100).filter_map(headings).max().unwrap_or(0), split_rows)
     }
 
+    /// Drops the empty columns before the table. A title may stand further left than it does.
+    pub fn outdented(mut self) -> Self {
+        let is_of_table = |row: &&Row<'_>| {
+            let mut filled = row.cells.iter().filter(|cell| !cell.is_empty());
+            filled.next().is_some_and(|first| filled.next().is_some() || resembles_id(first))
+        };
+        self.indent = self.rows.iter().take(SAMPLE_ROWS).filter(is_of_table).map(Row::indent).min().unwrap_or(0);
+        for row in &mut self.rows {
+            row.outdent(self.indent);
+        }
+        self
+    }
+
     /// Fills `row` with the next row. False at the end.
     pub fn next(&mut self, row: &mut Row<'a>) -> Result<bool, InputError> {
         match (self.rows.pop_front(), &mut self.text) {
             (Some(next), _) => *row = next,
-            (None, Some((_, rest))) => return rest.read(row),
+            (None, Some((_, rest))) => return rest.read(row).inspect(|_| row.outdent(self.indent)),
             (None, None) => return Ok(false),
         }
         Ok(true)

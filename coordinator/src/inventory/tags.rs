@@ -1,5 +1,6 @@
 //! An inventory in memory, compact enough for millions of tags.
 
+use std::collections::{BTreeSet, HashMap};
 use std::hash::BuildHasher;
 
 use hashbrown::hash_table::Entry;
@@ -69,6 +70,25 @@ impl Inventory {
         let tags = tags.min(super::MAX_TAGS);
         self.epcs.reserve(tags);
         self.index.reserve(tags, |&at| self.hasher.hash_one(&self.epcs[at as usize]));
+    }
+
+    /// The same list, less the tags at these positions.
+    pub(crate) fn without(&self, left_out: &BTreeSet<usize>) -> Self {
+        let mut rest = Self::with_columns(self.columns.clone());
+        for (tag, epc) in self.epcs.iter().enumerate().filter(|(tag, _)| !left_out.contains(tag)) {
+            rest.push_row(epc.clone(), self.values(tag));
+        }
+        rest
+    }
+
+    /// The same list, with other EPCs for some of its tags.
+    pub(crate) fn respelt(&self, spellings: &HashMap<Epc, Epc>) -> Self {
+        let mut next = Self::with_columns(self.columns.clone());
+        next.reserve(self.len());
+        for (tag, epc) in self.epcs.iter().enumerate() {
+            next.push_row(spellings.get(epc).unwrap_or(epc).clone(), self.values(tag));
+        }
+        next
     }
 
     /// The number of tags.

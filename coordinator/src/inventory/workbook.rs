@@ -1,11 +1,12 @@
 //! Reads the sheets of an xlsx, xls or ods workbook, within limits.
 
-use std::collections::VecDeque;
+use std::collections::{HashMap, VecDeque};
 use std::io::{Cursor, Read};
 
-use calamine::{Data, Reader, Sheets};
+use calamine::{Data, Reader, SheetType, SheetVisible, Sheets, Xlsx};
 
 use super::rows::Row;
+use super::shown::{self, Padding};
 use crate::input::InputError;
 
 /// The size of the largest workbook, packed or unpacked: 512 MiB.
@@ -16,30 +17,40 @@ const MAX_CELLS: usize = 20_000_000;
 const DAMAGED: &str = "the workbook cannot be read; it may be damaged, or have a password";
 const TOO_LARGE: &str = "the workbook is past the limits of 512 MiB unpacked and 20,000,000 cells";
 
-type Named = Vec<(String, VecDeque<Row<'static>>)>;
+/// One sheet of a workbook.
+pub(super) struct Page {
+    pub name: String,
+    pub is_hidden: bool,
+    /// Whether it may show some numbers with zeros before them that its rows lack.
+    pub hides_zeros: bool,
+    pub rows: VecDeque<Row<'static>>,
+}
 
 pub(super) fn is_workbook(bytes: &[u8]) -> bool {
     bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xD0\xCF\x11\xE0")
 }
 
-/// Each sheet's name and rows.
-pub(super) fn read(file: &str, bytes: &[u8]) -> Result<Named, InputError> {
+pub(super) fn read(file: &str, bytes: &[u8]) -> Result<Vec<Page>, InputError> {
     // The parser may panic on a damaged file.
-    let sheets = check_size(bytes).and_then(|()| std::panic::catch_unwind(|| sheets(bytes)).unwrap_or(Err(DAMAGED)));
+    let sheets =
+        survey(bytes).and_then(|pads| std::panic::catch_unwind(|| sheets(bytes, pads)).unwrap_or(Err(DAMAGED)));
     sheets
         .map_err(|cause| InputError::new(file, None, cause, "Save the sheet of tags as \"CSV UTF-8\", and give that."))
 }
 
-fn check_size(bytes: &[u8]) -> Result<(), &'static str> {
+/// Checks the size, and gives whether it is an xls or ods file with a format that pads numbers.
+fn survey(bytes: &[u8]) -> Result<bool, &'static str> {
     if bytes.len() as u64 > MAX_WORKBOOK_BYTES {
         return Err(TOO_LARGE);
     }
-    let Ok(mut archive) = zip::ZipArchive::new(Cursor::new(bytes)) else { return Ok(()) };
+    let Ok(mut archive) = zip::ZipArchive::new(Cursor::new(bytes)) else { return Ok(shown::xls_pads(bytes)) };
     if archive.decompressed_size().is_some_and(|size| size > MAX_WORKBOOK_BYTES.into()) {
         return Err(TOO_LARGE);
     }
     // An archive can understate its sizes, so they are also counted.
-    let (mut left, mut content) = (MAX_WORKBOOK_BYTES, Vec::new());
+    let mut left = MAX_WORKBOOK_BYTES;
+    let mut content = Vec::new();
+    let mut pads = false;
     for index in 0..archive.len() {
         content.clear();
         let size = archive.by_index(index).ok().and_then(|part| part.take(left + 1).read_to_end(&mut content).ok());
@@ -49,8 +60,9 @@ fn check_size(bytes: &[u8]) -> Result<(), &'static str> {
         {
             return Err(TOO_LARGE);
         }
+        pads |= shown::ods_pads(&content);
     }
-    Ok(())
+    Ok(pads)
 }
 
 /// The cells that an ods file comes to once its repeats are written out.
@@ -75,33 +87,54 @@ fn ods_cells(xml: &str) -> usize {
     before.saturating_add(height.saturating_mul(width))
 }
 
-fn sheets(bytes: &[u8]) -> Result<Named, &'static str> {
+fn sheets(bytes: &[u8], pads: bool) -> Result<Vec<Page>, &'static str> {
     let mut workbook = calamine::open_workbook_auto_from_rs(Cursor::new(bytes)).map_err(|_| DAMAGED)?;
-    let (mut sheets, mut room) = (Vec::new(), (MAX_CELLS, MAX_WORKBOOK_BYTES as usize));
-    let worksheets = workbook.sheets_metadata().iter().filter(|sheet| sheet.typ == calamine::SheetType::WorkSheet);
-    for name in worksheets.map(|sheet| sheet.name.clone()).collect::<Vec<_>>() {
+    let mut pages = Vec::new();
+    let mut room = (MAX_CELLS, MAX_WORKBOOK_BYTES as usize);
+    for sheet in workbook.sheets_metadata().to_vec().into_iter().filter(|sheet| sheet.typ == SheetType::WorkSheet) {
         let mut rows = VecDeque::new();
         if let Sheets::Xlsx(xlsx) = &mut workbook {
-            // Cell by cell, since one in a far corner would make the whole range huge.
-            let mut cells = xlsx.worksheet_cells_reader(&name).map_err(|_| DAMAGED)?;
-            while let Some(cell) = cells.next_cell_with_formula().map_err(|_| DAMAGED)? {
-                let data = match (Data::from(cell.value), cell.formula) {
-                    // It was saved without being calculated, which is not the same as empty.
-                    (Data::Empty, Some(formula)) => Data::String(format!("={formula}")),
-                    (data, _) => data,
-                };
-                add(&mut rows, (cell.pos.0 as usize, cell.pos.1 as usize), &data, &mut room)?;
-            }
+            read_xlsx(xlsx, &sheet.name, &mut rows, &mut room)?;
         } else {
-            let range = workbook.worksheet_range(&name).map_err(|_| DAMAGED)?;
+            let range = workbook.worksheet_range(&sheet.name).map_err(|_| DAMAGED)?;
             let (top, left) = range.start().unwrap_or_default();
             for (row, column, data) in range.used_cells() {
-                add(&mut rows, (top as usize + row, left as usize + column), data, &mut room)?;
+                add(&mut rows, (top as usize + row, left as usize + column), data, None, &mut room)?;
             }
         }
-        sheets.push((name, rows));
+        let hides_zeros = pads && rows.iter().any(|row| !row.numbers.is_empty());
+        pages.push(Page { name: sheet.name, is_hidden: sheet.visible != SheetVisible::Visible, hides_zeros, rows });
     }
-    Ok(sheets)
+    Ok(pages)
+}
+
+/// Cell by cell, since one in a far corner would make the whole range huge.
+fn read_xlsx(
+    xlsx: &mut Xlsx<Cursor<&[u8]>>,
+    name: &str,
+    rows: &mut VecDeque<Row<'static>>,
+    room: &mut (usize, usize),
+) -> Result<(), &'static str> {
+    let mut styled = xlsx.worksheet_cells_reader(name).map_err(|_| DAMAGED)?;
+    let padding = |style: &calamine::Style| Padding::parse(&style.number_format.as_ref()?.format_code);
+    let paddings: Vec<_> = styled.styles().iter().map(padding).collect();
+    let mut padded = HashMap::new();
+    if paddings.iter().any(Option::is_some) {
+        while let Some((row, column, style)) = styled.next_style_id().map_err(|_| DAMAGED)? {
+            padded.extend(paddings.get(style).and_then(Option::as_ref).map(|padding| ((row, column), padding)));
+        }
+    }
+    drop(styled);
+    let mut cells = xlsx.worksheet_cells_reader(name).map_err(|_| DAMAGED)?;
+    while let Some(cell) = cells.next_cell_with_formula().map_err(|_| DAMAGED)? {
+        let data = match (Data::from(cell.value), cell.formula) {
+            // It was saved without being calculated, which is not the same as empty.
+            (Data::Empty, Some(formula)) => Data::String(format!("={formula}")),
+            (data, _) => data,
+        };
+        add(rows, (cell.pos.0 as usize, cell.pos.1 as usize), &data, padded.get(&cell.pos).copied(), room)?;
+    }
+    Ok(())
 }
 
 /// `room` is the cells and the bytes of text that may still come.
@@ -109,16 +142,10 @@ fn add(
     rows: &mut VecDeque<Row<'static>>,
     (row, column): (usize, usize),
     data: &Data,
+    padding: Option<&Padding>,
     room: &mut (usize, usize),
 ) -> Result<(), &'static str> {
-    let text = match data {
-        Data::Float(number) if number.abs() >= 1e15 => format!("{number:E}").replace('E', "E+"),
-        Data::DateTime(time) if time.is_datetime() => {
-            let (year, month, day, hour, minute, second, _) = time.to_ymd_hms_milli();
-            format!("{year}-{month:02}-{day:02} {hour:02}:{minute:02}:{second:02}").replace(" 00:00:00", "")
-        }
-        other => other.to_string().trim().into(),
-    };
+    let text = shown::text(data, padding);
     if text.is_empty() {
         return Ok(());
     } else if rows.back().is_none_or(|last| last.line != row + 1) {

@@ -27,14 +27,7 @@ fn state(verdict: Verdict, heard_by: Option<u32>, known: &Recollection, doubt: O
 }
 
 fn without(list: &Arc<Inventory>, left_out: &BTreeSet<usize>) -> Arc<Inventory> {
-    if left_out.is_empty() {
-        return list.clone();
-    }
-    let mut rest = Inventory::with_columns(list.columns().to_vec());
-    for (tag, epc) in list.epcs().iter().enumerate().filter(|(tag, _)| !left_out.contains(tag)) {
-        rest.push_row(epc.clone(), list.values(tag));
-    }
-    Arc::new(rest)
+    if left_out.is_empty() { list.clone() } else { Arc::new(list.without(left_out)) }
 }
 
 impl Report {

@@ -1,6 +1,7 @@
 //! An audit's result as people and scripts read it: readers by name, and tags with their columns and their past.
 
 mod difference;
+mod folding;
 mod judged;
 mod search;
 mod summary;
@@ -9,10 +10,12 @@ mod tags;
 use std::collections::HashSet;
 use std::sync::Arc;
 
+use rayon::prelude::*;
 use rollcall_common::Epc;
 
 pub use crate::audit::costs::{Air, AirUse, BatchSummary};
 use crate::facility::Facility;
+use crate::gs1::Key;
 use crate::inventory::Inventory;
 pub use crate::protocol::gen2::Llrp;
 use crate::time::Timestamp;
@@ -121,6 +124,17 @@ impl Report {
     pub fn find(&self, epc: &Epc) -> Option<TagLine<'_>> {
         let mut both = [&self.listed, &self.unlisted].into_iter();
         both.find_map(|tags| Some(tags.line(tags.inventory.position(epc)?, self)))
+    }
+
+    /// The listed tag with the identity of `epc`, which the list may have taken on since.
+    pub(crate) fn find_identity(&self, epc: &Epc) -> Option<TagLine<'_>> {
+        let key = Key::of(epc)?;
+        let has_it = |listed: &Epc| Key::of(listed).as_ref() == Some(&key);
+        Some(self.listed.line(self.listed.inventory.epcs().par_iter().position_first(has_it)?, self))
+    }
+
+    pub(crate) fn is_unexpected(&self, epc: &Epc) -> bool {
+        self.unlisted.inventory.position(epc).is_some()
     }
 
     /// What this report says of the tag at `index` in `inventory`, which is mostly the very list that it audited.

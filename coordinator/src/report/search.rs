@@ -4,6 +4,7 @@ use std::cmp::Reverse;
 
 use rayon::prelude::*;
 
+use super::folding::fold;
 use super::{Report, TagLine, Verdict, ms};
 use crate::gs1;
 
@@ -19,7 +20,7 @@ pub struct Filter {
     /// Unless empty, only tags that were last heard in one of these zones.
     pub zones: Vec<String>,
     pub(crate) reader: Option<String>,
-    /// In lower case. Each must be in the tag's EPC, one of its values, its zone or its reader.
+    /// In lower case, without accents. Each must be in the tag's EPC, one of its values, its zone or its reader.
     words: Vec<String>,
 }
 
@@ -44,7 +45,7 @@ impl Filter {
             .ok()
             .filter(|it| it.len() > 16)
             .unwrap_or(text.into());
-        self.words = text.split_whitespace().take(MOST_WORDS).map(str::to_lowercase).collect();
+        self.words = text.split_whitespace().take(MOST_WORDS).map(fold).collect();
     }
 
     pub(crate) fn passes(&self, tag: &TagLine<'_>) -> bool {
@@ -57,12 +58,15 @@ impl Filter {
 }
 
 fn mentions(tag: &TagLine<'_>, word: &str) -> bool {
-    let has = |text: &[u8]| match word.as_bytes() {
-        _ if !word.is_ascii() => !text.is_ascii() && String::from_utf8_lossy(text).to_lowercase().contains(word),
+    let has_as_written = |text: &[u8]| match word.as_bytes() {
         wanted @ [first, ..] => memchr::memchr2_iter(*first, first.to_ascii_uppercase(), text)
             .any(|at| text[at..].get(..wanted.len()).is_some_and(|found| found.eq_ignore_ascii_case(wanted))),
         [] => true,
     };
+    let has_folded = |text: &[u8]| {
+        text.utf8_chunks().map(|chunk| chunk.valid()).any(|value| !value.is_ascii() && fold(value).contains(word))
+    };
+    let has = |text: &[u8]| has_as_written(text) || has_folded(text);
     let in_epc =
         || word.bytes().all(|byte| byte.is_ascii_hexdigit()) && has_digits(tag.epc.as_bytes(), word.as_bytes());
     has(tag.row()) || [tag.zone, tag.reader].into_iter().flatten().any(|place| has(place.as_bytes())) || in_epc()

@@ -7,11 +7,12 @@ use rollcall_common::hash::derive;
 use super::{Changes, Known, Service};
 use crate::audit::{Evidence, Request};
 use crate::events::News;
+use crate::gs1::Identity;
 use crate::lock;
 use crate::outcome::Outcome;
 use crate::report::{Report, Run, Summary};
 use crate::store::{Finished, StoreError, Writer};
-use crate::verdict::{self, Case, Memory, Occasion};
+use crate::verdict::{self, Case, Memory, Occasion, Recollection};
 
 /// What an audit works from. The list may change while it runs.
 pub(super) struct Basis {
@@ -35,6 +36,10 @@ impl Service {
         request.promise = self.options.promise;
         // A new seed each time, so that what one audit misses by chance the next does not.
         request.seed = derive(self.options.seed.unwrap_or_else(|| fastrand::u64(..)), &[audit]);
+        // A tag whose EPC the list has guessed wrongly is a stranger at first, and a lone one may go unnoticed.
+        let is_new = |tag: &Recollection| tag.reader.is_none() && tag.missing_since.is_none();
+        let mut tags = memory.listed.iter().zip(known.list.epcs());
+        request.tuning.thorough |= tags.any(|(tag, epc)| is_new(tag) && Identity::of(epc).is_some());
         request.last_readers = memory.listed.iter().map(|tag| u16::try_from(tag.reader?).ok()).collect();
         request.unheard_before = memory.listed.iter().map(|tag| tag.missing_since.is_some()).collect();
         request.strangers = memory.expected_strangers();
@@ -48,15 +53,19 @@ impl Service {
         writer: &mut Writer,
         run: &Run,
         basis: Basis,
-        evidence: Evidence,
+        mut evidence: Evidence,
     ) -> Result<Summary, StoreError> {
         let facility = self.hub.facility();
         let Request { inventory, promise, .. } = &basis.request;
+        let real_epcs = verdict::match_identities(&mut evidence, inventory, facility);
         let case = Case { facility, inventory, evidence: &evidence, memory: &basis.memory, promise: *promise };
         let mut judgement = verdict::judge(&case);
         let at = run.ended.unwrap_or(run.started);
-        let memory =
+        let mut memory =
             verdict::remember(&case, &judgement, Occasion { audit: run.id, at, oldest_kept: writer.oldest_audit()? });
+        for (listed, real) in &real_epcs {
+            memory.share(listed, real.clone(), run.id);
+        }
         let mut outcome = Outcome::new(evidence, &mut judgement);
         if inventory.is_empty() {
             outcome.warnings.push("the list was empty when this audit ran; import one, and audit again".into());
@@ -97,6 +106,7 @@ impl Service {
         known.memory = Arc::new(memory);
         drop(known);
         self.outbox.stored(update);
+        self.adopt_real_epcs(writer, real_epcs);
         Ok(summary)
     }
 

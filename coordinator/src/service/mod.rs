@@ -3,6 +3,7 @@
 mod audits;
 mod delivery;
 mod error;
+mod identities;
 mod judging;
 mod lifecycle;
 mod outbox;
@@ -204,7 +205,9 @@ impl Service {
             return Err(ServiceError::EmptyList);
         }
         self.write(move |service, writer| {
-            let Known { list: old, list_version, .. } = service.known();
+            let known = service.known();
+            let incoming = known.in_listed_spelling(incoming, options.mode);
+            let Known { list: old, list_version, .. } = known;
             if against.is_some_and(|version| version != list_version) {
                 return Err(ServiceError::Outdated);
             }

@@ -2,8 +2,6 @@
 
 use std::sync::Arc;
 
-use rollcall_common::Epc;
-
 use super::{Known, Service, ServiceError};
 use crate::report::{Audit, Report, State, TagHistory};
 use crate::store::Snapshot;
@@ -75,16 +73,20 @@ impl Service {
         }
     }
 
-    pub async fn tag(self: &Arc<Self>, epc: Epc) -> Result<TagHistory, ServiceError> {
+    /// `name` is the tag's EPC, its identity, or one of its values in the list.
+    pub async fn tag(self: &Arc<Self>, name: String) -> Result<TagHistory, ServiceError> {
         self.read(move |service, store| {
-            let (known, changes) = (service.known(), store.changes(&epc)?);
+            let known = service.known();
+            let epc = known.resolve(&name)?;
+            let changes = store.changes(&epc)?;
             let listed = known.list.position(&epc);
             let remembered = known.memory.find(&epc);
             if listed.is_none() && remembered.is_none() && changes.is_empty() {
                 return Err(ServiceError::NoSuchTag);
             }
             let values = listed.into_iter().flat_map(|tag| known.list.values(tag)).map(String::from);
-            let line = known.latest.as_ref().and_then(|latest| latest.find(&epc));
+            let line =
+                known.latest.as_ref().and_then(|latest| latest.find(&epc).or_else(|| latest.find_identity(&epc)));
             let reader = remembered.and_then(|tag| known.memory.reader_of(tag));
             let facility = service.hub.facility();
             Ok(TagHistory {

@@ -111,6 +111,12 @@ impl Memory {
         self.readers.get(known.reader? as usize)
     }
 
+    /// Gives a listed tag's past to its real EPC too, which is about to take its place on the list.
+    pub fn share(&mut self, listed: &Epc, real: Epc, audit: u64) {
+        let known = self.find(listed).cloned().unwrap_or_default();
+        self.unlisted.insert(real, Unlisted { known, out_since: Some(audit) });
+    }
+
     /// The same memory, in the order of another list. `delisted` has been on a list meanwhile, and may be on the floor.
     pub fn arranged_for(&self, list: Arc<Inventory>, delisted: Vec<Epc>) -> Self {
         let listed = list.epcs().iter().map(|epc| self.find(epc).cloned().unwrap_or_default()).collect();

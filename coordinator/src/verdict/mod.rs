@@ -8,6 +8,7 @@ mod learning;
 mod memory;
 mod remarks;
 mod rules;
+mod spelling;
 mod words;
 
 use std::collections::{BTreeMap, BTreeSet, HashSet};
@@ -26,6 +27,7 @@ pub use doubt::{Doubt, Doubted, Reason};
 pub(crate) use learning::{Occasion, remember};
 pub(crate) use memory::{Memory, Ports, Recollection, Unlisted, Weakness};
 use rules::Obstacle;
+pub(crate) use spelling::match_identities;
 pub use words::{Counts, Finding, Verdict};
 
 /// Everything that verdicts are reached from.

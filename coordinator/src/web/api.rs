@@ -20,7 +20,7 @@ use crate::events::{Event, ReceiverStatus};
 use crate::hub::ReaderStatus;
 use crate::report::{Audit, TagHistory};
 use crate::service::ServiceError;
-use crate::{export, gs1, offload, view};
+use crate::{export, offload, view};
 
 const LONGEST_PAGE: usize = 10_000;
 const XLSX: &str = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet";
@@ -170,7 +170,7 @@ pub(super) async fn changes(State(web): App, Query(selection): Query<Selection>)
 }
 
 pub(super) async fn tag(State(web): App, Path(epc): Path<String>) -> Answer<TagHistory> {
-    Ok(Json(web.service.tag(gs1::read_epc(&epc, gs1::Hints::default()).map_err(ServiceError::Invalid)?).await?))
+    Ok(Json(web.service.tag(epc).await?))
 }
 
 pub(super) async fn events(State(web): App, Query(range): Query<Range>) -> Answer<Vec<Event>> {

@@ -7,8 +7,8 @@ use rollcall_coordinator::gs1::Hints;
 use rollcall_coordinator::input::InputError;
 use rollcall_coordinator::inventory::{ReadOptions, parse, read, read_placements};
 
-const A: &str = "3074257BF7194E4000001A85";
-const B: &str = "3074257BF7194E4000001A86";
+pub const A: &str = "3074257BF7194E4000001A85";
+pub const B: &str = "3074257BF7194E4000001A86";
 
 /// Reads `text` as a file, with `@A` and `@B` standing for two EPCs.
 fn through<T>(reader: impl Fn(&Path) -> Result<T, InputError>, text: &str) -> Result<T, InputError> {
@@ -103,7 +103,8 @@ fn a_bad_list_is_refused_at_its_line() {
         ("epc,name\n@A,\"Pipe\n@B,Drill 2\"\n", Some(2), "takes in the rows after it"),
         ("@A,@B\n", Some(1), "any of `column 1`, `column 2`"),
         ("@A\nepc\n@B\n", Some(2), "`epc` is not an EPC"),
-        ("epc,EPC\n@A,@B\n", Some(1), "any of `epc`, `EPC`"),
+        ("Column1,Column2\n@A,@B\n", Some(1), "any of `Column1`, `Column2`"),
+        ("Old EPC,New EPC\n@A,@B\n", Some(1), "any of `Old EPC`, `New EPC`"),
         ("epc,name\n", None, "the list has no tags"),
         ("", None, "the list has no tags"),
     ];

@@ -2,7 +2,10 @@
 
 mod example;
 mod facility;
+mod json;
 mod layers;
 mod lists;
+mod misreads;
 mod plan;
+mod schemes;
 mod workbooks;

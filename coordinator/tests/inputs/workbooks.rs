@@ -4,7 +4,10 @@ use std::io::{Cursor, Write};
 
 use rollcall_coordinator::export::{write_inventory_csv, write_inventory_xlsx};
 use rollcall_coordinator::inventory::{Inventory, ReadOptions, parse};
+use rust_xlsxwriter::{Format, Workbook};
 use zip::write::SimpleFileOptions;
+
+use crate::misreads::{epcs, fields};
 
 const EPC: &str = "3074257BF7194E4000001A85";
 
@@ -86,4 +89,48 @@ fn an_exported_list_imports_again_as_it_was() {
         assert_eq!((again.epcs(), again.columns()), (list.epcs(), list.columns()));
         assert_eq!((0..5).flat_map(|tag| again.values(tag).next()).collect::<Vec<_>>(), names);
     }
+}
+
+#[test]
+fn a_workbook_is_read_as_its_user_sees_it() {
+    let mut workbook = Workbook::new();
+    let old = workbook.add_worksheet().set_name("Old").unwrap();
+    old.write_column(0, 0, ["EPC", "3074257BF7194E4000001A86"]).unwrap();
+    let sheet = workbook.add_worksheet().set_name("Stock").unwrap().set_active(true);
+    sheet.write_row(2, 1, ["GTIN", "Serial", "Seen", "Took"]).unwrap();
+    for (column, number, format) in
+        [(1, 614_141_123_452.0, "00000000000000"), (2, 42.0, "000000"), (3, 8.5 / 24.0, "h:mm"), (4, 1.5, "[h]:mm")]
+    {
+        sheet.write_with_format(3, column, number, &Format::new().set_num_format(format)).unwrap();
+    }
+    workbook.worksheet_from_index(0).unwrap().set_hidden(true);
+    let bytes = workbook.save_to_buffer().unwrap();
+
+    let mut options = ReadOptions::default();
+    options.hints = rollcall_coordinator::gs1::Hints { filter: Some(1), company_prefix_length: Some(7) };
+    let list = parse("f", bytes.clone(), &options).unwrap();
+    assert_eq!(fields(&list, 0), ["GTIN=00614141123452", "Serial=000042", "Seen=08:30:00", "Took=36:00:00"]);
+    let identity = rollcall_coordinator::gs1::identity(&list.inventory.epcs()[0]).unwrap();
+    assert!(identity.ends_with(".000042") && list.warnings[0].contains("hidden sheets were left out"));
+    options.sheet = Some("old".into());
+    assert_eq!(epcs(&parse("f", bytes, &options).unwrap()), ["3074257BF7194E4000001A86"]);
+
+    *workbook.worksheet_from_index(1).unwrap() = rust_xlsxwriter::Worksheet::new();
+    workbook.worksheet_from_index(1).unwrap().set_active(true);
+    let error = parse("f", workbook.save_to_buffer().unwrap(), &ReadOptions::default()).unwrap_err();
+    assert_eq!(error.cause(), "only hidden sheets have tags: `Old`");
+}
+
+#[test]
+fn a_serial_whose_zeros_cannot_be_seen_is_refused() {
+    let text = |text: &str| {
+        format!("<table:table-cell office:value-type=\"string\"><text:p>{text}</text:p></table:table-cell>")
+    };
+    let number =
+        "<table:table-cell office:value-type=\"float\" office:value=\"42\"><text:p>000042</text:p></table:table-cell>";
+    let rows = [text("GTIN") + &text("Serial"), text("00614141123452") + number];
+    let rows = rows.map(|cells| format!("<table:table-row>{cells}</table:table-row>")).concat();
+    let format = "<!-- <number:number number:min-integer-digits=\"6\"/> -->";
+    let error = parse("f", ods(&[("Stock", &(rows + format))]), &ReadOptions::default()).unwrap_err();
+    assert!(error.cause().contains("may be shown with zeros") && error.remedy().contains("xlsx"), "{error}");
 }

@@ -128,7 +128,7 @@ paths:
   /tags/{epc}:
     get:
       summary: What is known of one tag
-      parameters: [{name: epc, in: path, required: true, schema: {type: string}}]
+      parameters: [{name: epc, in: path, required: true, description: "Its EPC, any spelling of its identity, or a value that only it has in the list", schema: {type: string}}]
       responses:
         "200":
           description: The tag, and each change in its verdict or reader, newest first

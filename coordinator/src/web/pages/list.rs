@@ -67,7 +67,7 @@ fn upload_page(visit: &Visit, given: &Instructions, problem: Option<&str>, notic
                         "File"
                         input #file type="file" name="file" required;
                         small {
-                            "Text, CSV, xlsx, xls or ods, up to " (MAX_UPLOAD_BYTES >> 20)
+                            "Text, CSV, JSON, xlsx, xls or ods, up to " (MAX_UPLOAD_BYTES >> 20)
                             " MiB, with an EPC for each tag. Other columns, such as a name, travel with it."
                         }
                     }

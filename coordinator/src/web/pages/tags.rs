@@ -100,7 +100,7 @@ fn filters(visit: &Visit, selection: &Selection) -> Markup {
 }
 
 pub(crate) async fn one(visit: Visit, Path(epc): Path<String>) -> Page {
-    let tag = visit.service.tag(gs1::read_epc(&epc, gs1::Hints::default()).map_err(ServiceError::Invalid)?).await?;
+    let tag = visit.service.tag(epc).await?;
     let columns: Vec<_> = tag.fields.iter().map(|field| field.0.clone()).collect();
     let name = tag.fields.get(name_column(&columns)).map(|field| field.1.as_str()).filter(|name| !name.is_empty());
     let name = name.unwrap_or(if tag.listed { "Unnamed item" } else { "Unlisted tag" });

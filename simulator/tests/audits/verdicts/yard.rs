@@ -181,9 +181,7 @@ impl Yard {
     }
 
     pub async fn import(&mut self, mode: Mode, tags: impl IntoIterator<Item = usize>) {
-        let mut options = ImportOptions::default();
-        options.mode = mode;
-        options.allow_empty = true;
+        let options = ImportOptions { mode, allow_empty: true, dry_run: false };
         self.server().await.import(Inventory::from_epcs(tags.into_iter().map(epc)), options).await.unwrap();
     }
 
