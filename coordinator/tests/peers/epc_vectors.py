@@ -7,7 +7,7 @@ import sys
 import epcpy
 
 rng = random.Random(1)
-# epcpy cuts a reference short at a colon or a dot, and counts an escape in a GIAI or CPI as three characters.
+# epcpy cuts a reference short at a colon or a dot, and counts an escape as three characters.
 GS1 = string.ascii_letters + string.digits + "!'()*+,-;=_"
 
 
@@ -16,7 +16,8 @@ def digits(count):
 
 
 def text(most, alphabet=GS1, escape="%2F"):
-    return "A" + "".join(rng.choices([*alphabet, escape], k=rng.choice([most - 1, rng.randrange(most)])))
+    longest = "".join(rng.choices(alphabet, k=most - 1))
+    return "A" + rng.choice([longest, longest[: rng.randrange(most - 3)] + escape])
 
 
 def bodies(length):
@@ -31,13 +32,13 @@ def bodies(length):
         "grai-96": f"{twelve}.{rng.getrandbits(38)}",
         "grai-170": f"{twelve}.{text(16)}",
         "giai-96": f"{prefix}.{rng.getrandbits(40)}",
-        "giai-202": f"{prefix}.{text(30 - length, escape='Z')}",
+        "giai-202": f"{prefix}.{text(30 - length)}",
         "gsrn-96": f"{prefix}.{digits(17 - length)}",
         "gsrnp-96": f"{prefix}.{digits(17 - length)}",
         "gdti-96": f"{twelve}.{rng.getrandbits(41)}",
         "gdti-174": f"{twelve}.{text(17)}",
         "cpi-96": f"{prefix}.{rng.randrange(1, 10 ** (15 - length))}.{rng.getrandbits(31)}",
-        "cpi-var": f"{prefix}.{text(7, 'ABCXYZ0189-', '%23')}.{rng.randrange(10**12)}",
+        "cpi-var": f"{prefix}.{text(30 - length, 'ABCXYZ0189-', '%23')}.{rng.randrange(10**12)}",
         "usdod-96": f"{''.join(rng.choices('ABCXYZ0189', k=rng.choice([5, 6])))}.{rng.getrandbits(36)}",
     }
 
