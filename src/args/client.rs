@@ -42,7 +42,7 @@ pub struct Query {
 pub enum Inventory {
     /// Read a list with no coordinator, and say what was chosen and what was skipped
     Check {
-        /// The list: text, CSV, xlsx, xls or ods, or - for standard input
+        /// The list: text, CSV, JSON, xlsx, xls or ods, or - for standard input
         #[serde(skip)]
         file: PathBuf,
         #[command(flatten)]
@@ -67,7 +67,7 @@ pub enum Inventory {
 
 #[derive(Debug, Args, Serialize)]
 pub struct Import {
-    /// The list: text, CSV, xlsx, xls or ods, or - for standard input
+    /// The list: text, CSV, JSON, xlsx, xls or ods, or - for standard input
     #[serde(skip)]
     pub file: PathBuf,
     /// Add these tags to the list, or update their entries

@@ -21,6 +21,7 @@ fn a_tag_that_was_written_otherwise_than_the_list_guessed_is_present_and_keeps_i
     cluster.json(IMPORT);
     let first = cluster.json("audit run");
     assert_eq!([&first["counts"]["present"], &first["counts"]["missing"], &first["counts"]["unexpected"]], [2, 1, 0]);
+    assert!(first["warnings"].to_string().contains("1 of the present tags answered with another EPC"));
     let real = cluster.json("tag 00003001");
     assert_eq!(
         [&real["identity"], &real["verdict"], &real["reader"]],

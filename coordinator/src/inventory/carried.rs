@@ -9,7 +9,7 @@ use crate::input::unguard;
 /// What Rollcall writes beside the EPC in a result. A list's own column of such a name gets `list_` before it there.
 pub(super) const RESULT_COLUMNS: [&str; 7] =
     ["verdict", "reader", "zone", "last_seen", "missing_since", "identity", "doubt"];
-const VERDICTS: [&str; 4] = ["present", "missing", "unverified", "unexpected"];
+pub(super) const VERDICTS: [&str; 4] = ["present", "missing", "unverified", "unexpected"];
 
 pub(super) struct Carried {
     pub columns: Vec<usize>,

@@ -46,15 +46,32 @@ impl<'a> Columns<'a> {
         self.kinds[column] != Named::Epc && self.has_tags(column) && self.values(column).all(starts_so)
     }
 
-    /// The column of TIDs among those that are not `taken`: one so named or labelled, or else one that looks so.
-    pub fn tids(&self, taken: &[usize]) -> Option<usize> {
+    /// A column of TIDs for each of the `ids` columns of tags, or none. They are among those that are not `taken`: so
+    /// named or labelled, or else one that looks so.
+    pub fn tids(&self, ids: usize, taken: &[usize]) -> Vec<usize> {
         let free = || (0..self.kinds.len()).filter(|column| !taken.contains(column));
+        let is_headed = |&column: &usize| self.headings.get(column).is_some_and(|heading| is_tid(heading));
+        if ids > 1 {
+            let series: Vec<_> = free().filter(is_headed).collect();
+            return if series.len() == ids { series } else { Vec::new() };
+        }
+        // Impinj's events have them in base64.
+        let may_be_tid = |cell: &str| resembles_id(cell) || (cell.starts_with('4') && !cell.contains(' '));
         let is_labelled = |cell| split_label(cell).is_some_and(|(label, _)| label == "tid");
         let is_named = |&column: &usize| {
-            self.headings.get(column).is_some_and(|heading| is_tid(heading)) && self.values(column).any(resembles_id)
+            is_headed(&column) && self.values(column).any(may_be_tid)
                 || self.values(column).next().is_some_and(is_labelled)
         };
-        free().find(is_named).or_else(|| free().find(|&column| self.may_hold_tids(column)))
+        free().find(is_named).or_else(|| free().find(|&column| self.may_hold_tids(column))).into_iter().collect()
+    }
+
+    /// Whether a column has EPCs in hex that are not those of the column `id`.
+    pub fn has_other_epcs(&self, column: usize, id: usize) -> bool {
+        let is_other = |row: &&Row<'_>| {
+            let cell = row.cell(column);
+            cell::is_full_tag(cell) && !gs1::is_notation(cell) && !are_equal(cell, row.cell(id))
+        };
+        matches!(self.kinds[column], Named::Nothing | Named::Tag | Named::Epc) && self.body.iter().any(is_other)
     }
 
     pub fn only(&self, kind: Named) -> Option<usize> {

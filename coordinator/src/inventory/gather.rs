@@ -84,6 +84,10 @@ pub(super) fn gather(mut sheet: Sheet<'_>, layout: &Layout, options: &ReadOption
     if layout.may_be_tids {
         warnings.push(format!("every ID in {column} starts with E2, as a TID does; check that they are EPCs"));
     }
+    for other in layout.passed_over.iter().map(|&other| quote(&layout.name(other))) {
+        let remedy = "if they are tags, give both columns one heading";
+        warnings.push(format!("{other} seems to hold EPCs too, and only {column} was read; {remedy}"));
+    }
     if layout.habits.are_doubtful {
         warnings.push(format!("the IDs in {column} have no heading and at most 64 bits; check that they are EPCs"));
     }
@@ -159,7 +163,7 @@ impl Gathering<'_> {
         if (0..layout.width).all(|column| !layout.is_id(column) || unguarded(row.cell(column)).is_empty()) {
             let is_astray = |(cell, &usual): (&Cow<'_, str>, &bool)| !usual && cell::is_full_tag(cell);
             if row.cells.iter().zip(&layout.holds_tags).any(is_astray) {
-                let remedy = "Give it as many cells as the other rows have.";
+                let remedy = "Give it as many cells as the other rows have, or in JSON the same keys.";
                 return Err(("the row has its EPC in another column".into(), remedy));
             }
             return Ok(Some(Remark::NoEpc));
@@ -202,14 +206,15 @@ impl Gathering<'_> {
 
     fn add(&mut self, epc: Epc, row: &Row<'_>, id: usize) -> Result<(), Problem> {
         let text = row.cell(id);
-        if let Some(tid) = self.layout.tid.map(|column| row.cell(column)) {
+        if let Some(tid) = self.layout.tid_of(id).map(|column| row.cell(column)) {
             let Some(tag) = self.inventory.position(&epc) else {
                 self.chips.add(row.line, tid);
                 self.push(epc, row);
                 return Ok(());
             };
             if let Some((first_line, is_news)) = self.chips.repeat(tag, tid) {
-                let shared = |line| (format!("{} is also on line {line}, with another TID", quote(text)), OWN_EPC);
+                let place = |line| if first_line == row.line { "this line".into() } else { format!("line {line}") };
+                let shared = |line| (format!("{} is also on {}, with another TID", quote(text), place(line)), OWN_EPC);
                 if is_news {
                     self.remarks.add_bad(first_line, shared(row.line));
                 }

@@ -5,6 +5,7 @@ use super::header::{frame, headings, same};
 use super::misreads::{Habits, Vouched};
 use super::names::{Named, says_epc};
 use super::sheet::{Header, SAMPLE_ROWS, Sheet};
+use crate::gs1;
 use crate::input::{InputError, quote};
 
 #[derive(Default)]
@@ -23,7 +24,10 @@ pub(super) struct Layout {
     pub serial: Option<usize>,
     pub filter: Option<usize>,
     pub prefix_length: Option<usize>,
-    pub tid: Option<usize>,
+    /// One for each of `ids`, or none.
+    pub tids: Vec<usize>,
+    /// Columns that seem to hold EPCs too, and that the user has not ruled out.
+    pub passed_over: Vec<usize>,
     pub habits: Habits,
     /// For each column, whether most rows have a tag or a TID in it.
     pub holds_tags: Vec<bool>,
@@ -83,7 +87,11 @@ impl Layout {
         layout.filter = columns.only(Named::Filter);
         layout.prefix_length = columns.only(Named::PrefixLength);
         let taken: Vec<_> = (0..width).filter(|&column| layout.is_id(column)).collect();
-        layout.tid = columns.tids(&taken).filter(|_| layout.ids.len() == 1);
+        layout.tids = columns.tids(layout.ids.len(), &taken);
+        let is_free = |column: &usize| wanted.is_none() && !taken.contains(column) && !layout.tids.contains(column);
+        let is_hex = layout.serial.is_none() && !columns.values(id).any(gs1::is_notation);
+        layout.passed_over =
+            (0..width).filter(is_free).filter(|&at| is_hex && columns.has_other_epcs(at, id)).collect();
         let vouched = match headings.get(id) {
             _ if wanted.is_some() => Vouched::Yes,
             Some(heading) if says_epc(heading) => Vouched::Yes,
@@ -147,6 +155,11 @@ impl Layout {
     /// The first column of tags.
     pub fn id(&self) -> usize {
         self.ids[0]
+    }
+
+    /// The column with the TIDs of the tags in the column `id`.
+    pub fn tid_of(&self, id: usize) -> Option<usize> {
+        self.tids.get(self.ids.iter().position(|&column| column == id)?).copied()
     }
 
     pub fn is_id(&self, column: usize) -> bool {

@@ -12,6 +12,7 @@ impl Padding {
     /// `None` for any other format, whose numbers are taken as they are stored.
     pub fn parse(format: &str) -> Option<Self> {
         let mut places = Vec::new();
+        let format = format.replace("General", "0");
         let mut codes = format.chars();
         while let Some(code) = codes.next().filter(|&code| code != ';') {
             match code {
@@ -19,11 +20,17 @@ impl Padding {
                 '#' if places.is_empty() => {}
                 '\\' => places.push(Some(codes.next()?)),
                 '"' => places.extend(codes.by_ref().take_while(|&letter| letter != '"').map(Some)),
+                // These leave room, or fill the cell.
+                '_' | '*' => drop(codes.next()),
+                // A colour or a locale changes no digit, and a condition chooses between formats.
+                '[' if codes.by_ref().take_while(|&letter| letter != ']').all(|letter| !"<=>".contains(letter)) => {}
                 '-' | ' ' | '(' | ')' => places.push(Some(code)),
                 _ => return None,
             }
         }
-        (places.iter().filter(|place| place.is_none()).count() > 1).then_some(Self(places))
+        let digits = places.iter().filter(|place| place.is_none()).count();
+        let has_prefix = matches!(places[..], [Some(first), ..] if first.is_alphanumeric());
+        (digits > 1 || (digits == 1 && has_prefix)).then_some(Self(places))
     }
 
     fn apply(&self, number: u64) -> String {
@@ -39,7 +46,7 @@ impl Padding {
                 None => shown.extend(rest.by_ref().take(std::mem::replace(&mut take, 1))),
             }
         }
-        shown
+        shown.trim().into()
     }
 }
 
@@ -111,6 +118,10 @@ mod tests {
             [shown("#,##0", 1234.0), shown("0.00", 1.5), shown("General", 7.0), shown("000", 1.5)],
             ["1234", "1.5", "7", "1.5"]
         );
+        for format in ["000000_)", "000000_ ", "[$-409]000000", "[Red]000000", "* 000000"] {
+            assert_eq!(shown(format, 42.0), "000042", "{format}");
+        }
+        assert_eq!([shown("\"SN\"General", 42.0), shown("\"SN\"0", 42.0)], ["SN42"; 2]);
         assert_eq!(text(&Data::DurationIso("PT08H30M05S".into()), None), "08:30:05");
         assert!(
             xls_pads(b"..\x1E\x04\x09\0\xA4\0\x04\0\x000000..") && !xls_pads(b"\x1E\x04\x09\0\xA4\0\x04\0\x000.00")

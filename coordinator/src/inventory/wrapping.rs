@@ -41,7 +41,7 @@ pub(super) fn unwrapped(cell: &str) -> &str {
 }
 
 /// The EPC in a literal that holds its bytes themselves, and not their hex. Plain text would pass for such bytes, so
-/// the literal must have an escape or hold a GS1 identity.
+/// the literal must have an escape or hold a GS1 identity. A line from a serial port is text, with its end still on it.
 pub(super) fn raw_bytes(value: &str) -> Option<Epc> {
     let inside = inside_bytes(value).filter(|inside| inside.is_ascii())?;
     let mut bytes = Vec::new();
@@ -49,7 +49,21 @@ pub(super) fn raw_bytes(value: &str) -> Option<Epc> {
     while let Some(byte) = rest.next() {
         bytes.push(if byte == b'\\' { escaped(&mut rest)? } else { byte });
     }
+    if let Some(line) = line_of_text(&bytes) {
+        return line.parse().ok();
+    }
+    let keeps_line_end = bytes.len() != 12 && bytes.ends_with(b"\r\n");
+    if keeps_line_end {
+        return None;
+    }
     Epc::from_bytes(&bytes).ok().filter(|epc| inside.contains('\\') || (bytes.len() == 12 && is_identity(epc, inside)))
+}
+
+/// Printable text that ends in a line end or stands between STX and ETX, without those.
+fn line_of_text(bytes: &[u8]) -> Option<&str> {
+    let text = str::from_utf8(bytes).ok().filter(|text| text.ends_with(['\r', '\n', '\u{3}']))?;
+    let line = text.trim_matches(['\r', '\n', '\u{2}', '\u{3}', ' ']);
+    line.bytes().all(|byte| byte.is_ascii_graphic() || byte == b' ').then_some(line)
 }
 
 fn is_identity(epc: &Epc, text: &str) -> bool {

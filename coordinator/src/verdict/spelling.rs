@@ -29,5 +29,11 @@ pub(crate) fn match_identities(
             evidence.listed[tag] = evidence.unlisted.remove(real);
         }
     }
+    if let Some((listed, real)) = real_epcs.iter().min() {
+        evidence.remarks.warnings.push(format!(
+            "{} of the present tags answered with another EPC of the listed identity, such as {real} for {listed}",
+            real_epcs.len()
+        ));
+    }
     real_epcs
 }

@@ -5,7 +5,7 @@ use rollcall_coordinator::inventory::{ReadOptions, parse};
 use crate::lists::{A, B};
 use crate::misreads::{epcs, fields, list, list_with, survives_corruption};
 
-const SHAPES: [&str; 14] = [
+const SHAPES: [&str; 22] = [
     r#"["@A", "@B"]"#,
     r#"[{"name": "Drill", "epc": "@A", "tags": ["red", "big"]}, {"epc": "@B"}, {"name": "untagged"}]"#,
     r#"{"count": 2, "reader": "0123456789ABCDEF", "items": [{"Kennung": "@A"}, {"Kennung": "@B"}], "notes": ["x"]}"#,
@@ -34,6 +34,17 @@ const SHAPES: [&str; 14] = [
         "unexpected": [], "present": [{"epc": "@B", "verdict": "present", "reader": "a"}]}"#,
     r#"{"tags": ["@A", null, "@B"]}"#,
     r#"[{"rfid1": "@A", "rfid2": "@B"}]"#,
+    "// export\n[\"@A\",\"@B\"]",
+    "```json\n{\"epc\": \"@A\"}\n2026-01-05 connected again\n{\"epc\": \"@B\"}\n```",
+    r#"{"name": ["Drill", "Saw"], "epc": ["@A", "@B"], "tid": ["E2801170200011AA22BB33C1", "E2801170200011AA22BB33C2"]}"#,
+    r#"[["epc", "name"], ["@A", "Drill"], ["@B", "Saw"]]"#,
+    r#"{"columns": ["epc", "name"], "index": [0, 1], "data": [["@A", "Drill"], ["@B", "Saw"]]}"#,
+    r#"[["@A"], ["@A", "@B"]]"#,
+    r#"[{"type": "ObjectEvent", "eventTime": "2026-01-05T09:00:00Z", "action": "ADD",
+         "epcList": ["@A", "urn:epc:id:sgtin:0614141.812345.1", "@B"]},
+        {"type": "ObjectEvent", "eventTime": "2026-01-06T09:00:00Z", "action": "DELETE",
+         "epcList": ["urn:epc:id:sgtin:0614141.812345.1"]}]"#,
+    r#"{"reading": {"form": "text", "rows_without_epc": 0}, "first": [{"epc": "@A"}, {"epc": "@B"}]}"#,
 ];
 
 #[test]
@@ -67,6 +78,10 @@ fn a_records_other_values_travel_with_it_and_ours_do_not() {
     assert_eq!(of(1, 0), ["name=Drill", "tags=red, big"]);
     assert_eq!([of(2, 0), of(9, 0)], [[""; 0]; 2]);
     assert_eq!([of(3, 1), of(4, 0), of(10, 0), of(11, 0)], [["name=Bed"], ["name=Drill"], ["name=Drill"], ["zone=Y"]]);
+    assert_eq!([of(17, 1), of(16, 1)[..1].to_vec()], [["name=Saw"]; 2]);
+    assert!(list(SHAPES[21]).unwrap().warnings.is_empty());
+    let merged = list(r#"{"expected": ["@A", "@A"], "removed": ["@B"]}"#).unwrap();
+    assert!(merged.warnings.iter().any(|warning| warning.contains("`expected`, `removed`")), "{:?}", merged.warnings);
     let partial = SHAPES[11].replace(r#""present": [{"#, r#""unverified": [{"#);
     assert!(list(&partial).unwrap().warnings.iter().any(|warning| warning.contains("lacks its present tags")));
 }
@@ -84,6 +99,16 @@ fn bad_json_is_refused_at_its_line_with_its_own_cause() {
         ("[{\"old\": \"@A\", \"new\": \"@B\"}]", 1, "any of `old`, `new`"),
         ("[{\"name\": \"Drill\", \"tid\": \"E2801170200011AA22BB33C1\"}]", 1, "no column holds full EPCs"),
         ("[\"00003001\", \"00003002\"]", 1, "printed asset"),
+        ("A85\"}\n{\"epc\": \"@A\"}\n{\"epc\": \"@B\"}", 1, "not valid JSON"),
+        ("{\"epc\": \"@A\"}\nread @B", 2, "not valid JSON"),
+        (r#"[{"epc": "@A", "epc": "@B"}]"#, 1, "two EPCs under one key"),
+        (r#"{"id": "507f1f77bcf86cd799439011", "tags": ["@A", "@B"]}"#, 1, "any of `id`, `tags`"),
+        (
+            r#"{"tagInventoryEvent": {"epc": "MHQle_cZTkAAABqF", "tid": "4oARYCAAdM8IUwAA"}}
+               {"tagInventoryEvent": {"epc": "MHQle_cZTkAAABqF", "tid": "4oARYCAAdM8IUwAB"}}"#,
+            1,
+            "with another TID",
+        ),
         (&deep, 2, "nested deeper than the limit of 32"),
     ] {
         let error = list(text).unwrap_err();

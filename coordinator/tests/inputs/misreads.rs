@@ -39,12 +39,13 @@ fn dump(epc: &str) -> String {
     format!("{}3000{epc}", crc(&format!("3000{epc}")))
 }
 
-const ORDINARY: [&str; 13] = [
+const ORDINARY: [&str; 14] = [
     "Tag:3074 257B F719 4E40 0000 1A85, Count:1\nTag:3074 257B F719 4E40 0000 1A86, Count:2\n",
     "TID=E2801170200011AA22BB33C1;EPC=@A\nTID=E2801170200011AA22BB33C2;EPC=@B\n",
     "EPC: @A\nEPC: @B\n",
     "rssi,epc\n-61,b'@A'\n-62,\"bytearray(b'@B')\"\n",
     "b'0t%{\\xf7\\x19N@\\x00\\x00\\x1a\\x85'\nb'0t%{\\xf7\\x19N@\\x00\\x00\\x1a\\x86'\n",
+    "b'@A\\r\\n'\nb'\\x02@B\\n\\x03'\n",
     "ID,Tag\n@A,0x@A\n@B,@B\n",
     "@A,@A\n@B,@B\n",
     "epc,EPC\n@A,@B\n",
@@ -102,6 +103,8 @@ fn what_only_looks_like_a_list_of_epcs_is_refused_with_its_cause() {
         ("00003000@A\n", 1, "a CRC that is wrong"),
         ("EPC,TID\n@B,E2801103\n@A,E2801101\n@A,E2801102\n", 3, "also on line 4, with another TID"),
         ("EPC:@A,TID:E2801101\nEPC:@A,TID:E2801102\n", 1, "with another TID"),
+        ("EPC1,TID1,EPC2,TID2\n@A,E2801101,@B,E2801102\n@B,E2801103\n", 2, "with another TID"),
+        ("b'@A\\r\\n'\nb'OK\\r\\n'\n", 2, "not an EPC"),
         ("b'3074257BF7194E4000001A8G'\n", 1, "not an EPC"),
         (&differing, 2502, "`Tag` differs from `ID`"),
     ] {
@@ -122,6 +125,15 @@ fn the_user_can_vouch_for_short_epcs_and_skip_every_row_of_a_shared_one() {
     let shared = "EPC,TID\n@A,E2801101\n@B,E2801103\n@A,E2801102\n@A,E2801101\n";
     let rest = list_with(shared, |options| options.skip_bad_rows = true).unwrap();
     assert_eq!((epcs(&rest), rest.reading.bad_rows), (vec![B.into()], 3));
+}
+
+#[test]
+fn another_column_of_epcs_is_not_left_out_in_silence() {
+    for text in ["EPC,Spare\n@A,@B\n", r#"[{"epc": "@A", "Spare": "@B"}]"#] {
+        assert!(list(text).unwrap().warnings[0].contains("`Spare` seems to hold EPCs too"), "{text}");
+    }
+    let others = "EPC,Chip ID,URI\n@A,E2801170200011AA22BB33C1,urn:epc:id:sgtin:0614141.812345.6789\n";
+    assert!(list(others).unwrap().warnings.is_empty());
 }
 
 #[test]

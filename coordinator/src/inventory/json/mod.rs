@@ -1,11 +1,14 @@
 //! Lays JSON or JSON Lines out as a table, whose tags are then found as any other table's are.
 
+mod epcis;
+mod grid;
 mod records;
 mod table;
 mod values;
 
 use serde_json::value::RawValue;
 
+use super::cell::mentions_epc;
 use super::sheet::Sheet;
 use crate::input::{InputError, line_at};
 use records::Records;
@@ -14,10 +17,40 @@ use records::Records;
 const MAX_BYTES: usize = 512 << 20;
 /// The most arrays and objects inside each other.
 const MAX_DEPTH: usize = 32;
+/// How many lines of comments or of a program's chatter may stand above the JSON.
+const MAX_TITLES: usize = 20;
 const REMEDY: &str = "Export it again. JSON has its text in double quotes, and no comments or trailing commas.";
 
-/// Whether text is meant as JSON, rightly written or not. A log whose lines start with a time in brackets is not.
+/// Whether text is meant as JSON, from its start or below a few lines that are no rows of tags.
 pub(super) fn is_json(text: &str) -> bool {
+    let mut rest = text;
+    for _ in 0..MAX_TITLES {
+        if starts_json(rest) {
+            return rest.len() == text.len() || ends_its_line(rest);
+        }
+        let Some((line, later)) = rest.trim_start().split_once('\n') else { break };
+        if mentions_epc(line) && !is_end_of_record(line) {
+            break;
+        }
+        rest = later;
+    }
+    false
+}
+
+/// Whether a line is what is left of one of JSON Lines whose start was cut off.
+fn is_end_of_record(line: &str) -> bool {
+    line.trim_end().ends_with('}')
+}
+
+/// Whether `text` starts with valid JSON that has no cell of a table after it.
+fn ends_its_line(text: &str) -> bool {
+    let mut stream = serde_json::Deserializer::from_str(text).into_iter::<&RawValue>();
+    let is_valid = stream.next().is_some_and(|value| value.is_ok());
+    is_valid && text[stream.byte_offset()..].lines().next().is_none_or(|rest| rest.trim().is_empty())
+}
+
+/// Whether text starts as JSON, rightly written or not. A log whose lines start with a time in brackets does not.
+fn starts_json(text: &str) -> bool {
     let text = text.trim_start();
     let Some(rest) = text.get(1..).map(str::trim_start) else { return false };
     let starts_text = rest.starts_with(['"', '\'']) || rest.starts_with("b'");
@@ -44,6 +77,17 @@ pub(super) fn read<'a>(file: &str, text: &'a str) -> Result<Sheet<'a>, InputErro
         && !next.is_empty()
     {
         let line = records.line_of(next);
+        if !next.starts_with(['{', '[']) {
+            let (this_line, later) = next.split_once('\n').unwrap_or((next, ""));
+            let is_spoilt = is_end_of_record(this_line) || mentions_epc(this_line);
+            if is_spoilt {
+                records.add_bad(line, ("this is not valid JSON: it starts with neither `{` nor `[`".into(), REMEDY));
+            } else {
+                records.skip(line, this_line);
+            }
+            rest = later;
+            continue;
+        }
         let mut stream = serde_json::Deserializer::from_str(next).into_iter::<&RawValue>();
         match stream.next() {
             Some(Ok(value)) => {
@@ -56,7 +100,8 @@ pub(super) fn read<'a>(file: &str, text: &'a str) -> Result<Sheet<'a>, InputErro
                 check_depth(file, text, this_line)?;
                 let cause = format!("this is not valid JSON: {}", complaint(&error));
                 // In JSON Lines, one line that was cut short spoils no other.
-                if !(values > 0 || is_whole_line(later)) || !this_line.starts_with(['{', '[']) {
+                let is_last = later.trim().is_empty();
+                if !(is_whole_line(later) || (values > 0 && (is_last || this_line.trim_end().len() > 1))) {
                     return Err(InputError::new(file, Some(line + error.line().saturating_sub(1)), cause, REMEDY));
                 }
                 records.add_bad(line, (cause, REMEDY));

@@ -8,32 +8,33 @@ use rollcall_common::Epc;
 use serde_json::value::RawValue;
 
 use super::table::{BARE, Cell, EPC, Role, Table};
-use super::values::{Members, Value, look, offset};
+use super::values::{Members, Value, is_plain, look, offset};
 use crate::gs1::{Identity, Problem};
+use crate::input::quote;
 use crate::inventory::IS_RESULT;
-use crate::inventory::carried::RESULT_COLUMNS;
+use crate::inventory::carried::{RESULT_COLUMNS, VERDICTS};
 use crate::inventory::cell::{is_full_tag, is_tag};
-use crate::inventory::remarks::Remarks;
+use crate::inventory::names::{Named, named};
+use crate::inventory::remarks::{Remark, Remarks};
 use crate::inventory::sheet::{Header, Sheet};
 
-/// An EPCIS event's other identifiers name places, classes and containers.
-const EPCIS_LISTS: [&str; 4] = ["epclist", "childepcs", "inputepclist", "outputepclist"];
+const MOST_WARNINGS: usize = 10;
 /// Keys that only Impinj's tag events have, whose `epc` is in base64.
 const IMPINJ_KEYS: [&str; 3] = ["antennaport", "peakrssicdbm", "transmitpowercdbm"];
 
 /// An object with those inside it spread out.
 #[derive(Default)]
-struct Flat<'a> {
-    cells: Vec<Cell<'a>>,
+pub(super) struct Flat<'a> {
+    pub cells: Vec<Cell<'a>>,
     /// With the column of its key.
-    arrays: Vec<(usize, Vec<&'a RawValue>)>,
+    pub arrays: Vec<(usize, Vec<&'a RawValue>)>,
 }
 
 pub(super) struct Records<'a> {
     text: &'a str,
     /// A place in the text, and its line.
     cursor: (usize, usize),
-    table: Table<'a>,
+    pub table: Table<'a>,
     remarks: Remarks,
     warnings: Vec<String>,
 }
@@ -54,6 +55,11 @@ impl<'a> Records<'a> {
 
     pub fn add_bad(&mut self, line: usize, problem: Problem) {
         self.remarks.add_bad(line, problem);
+    }
+
+    /// Notes a line that is not JSON, and has no tag.
+    pub fn skip(&mut self, line: usize, text: &str) {
+        self.remarks.add(Remark::Comment, line, text);
     }
 
     /// Takes one of the file's own values.
@@ -81,7 +87,7 @@ impl<'a> Records<'a> {
         }
     }
 
-    fn warn(&mut self, warning: &str) {
+    pub fn warn(&mut self, warning: &str) {
         if !self.warnings.iter().any(|given| given == warning) {
             self.warnings.push(warning.into());
         }
@@ -102,7 +108,10 @@ impl<'a> Records<'a> {
         Ok(has_tag)
     }
 
-    fn walk_all(&mut self, items: &[&'a RawValue], column: usize, beside: &[Cell<'a>]) -> Result<bool, String> {
+    pub fn walk_all(&mut self, items: &[&'a RawValue], column: usize, beside: &[Cell<'a>]) -> Result<bool, String> {
+        if column != EPC && self.array_of_rows(items)? {
+            return Ok(true);
+        }
         items.iter().try_fold(false, |any, item| Ok(self.walk(item, column, beside)? | any))
     }
 
@@ -114,23 +123,51 @@ impl<'a> Records<'a> {
         let mut flat = Flat { cells: beside.to_vec(), arrays: Vec::new() };
         self.flatten(None, members, &mut flat)?;
         if self.find(&flat.cells, "eventtime").is_some() {
-            return self.epcis_event(flat);
+            return self.epcis_event(&flat);
+        }
+        if self.repeats_its_key(&flat.cells) {
+            self.add_bad(line, ("the record has two EPCs under one key".into(), "Give them as an array."));
+            return Ok(true);
         }
         self.settle_epc(&mut flat.cells);
         self.drop_our_own(&mut flat);
 
         let names_epc = |cell: &Cell<'_>| cell.column == EPC || self.table.columns[cell.column].role == Role::EpcLike;
         let has_epc = flat.cells.iter().any(names_epc);
-        let mut wraps_tags = false;
-        for (key, items) in flat.arrays {
-            wraps_tags |= self.array(key, &items, &mut flat.cells)?;
+        // A wrapper may count its EPCs.
+        let is_record = flat.cells.iter().any(|cell| names_epc(cell) && (cell.column == EPC || !cell.is_number));
+        if !is_record && self.object_of_columns(&flat) {
+            return Ok(true);
         }
-        if wraps_tags && !has_epc {
+        let mut with_tags = Vec::new();
+        for (key, items) in flat.arrays {
+            if self.array(key, &items, &mut flat.cells)? {
+                with_tags.push(key);
+            }
+        }
+        self.warn_if_merged(&with_tags);
+        if !with_tags.is_empty() && !is_record {
             return Ok(true);
         }
         let has_tag = has_epc || flat.cells.iter().any(|cell| is_tag(&cell.text) || self.is_gtin(cell));
         self.table.push(line, flat.cells.into_iter());
         Ok(has_tag)
+    }
+
+    fn repeats_its_key(&self, cells: &[Cell<'a>]) -> bool {
+        let mut epcs = cells.iter().filter(|cell| self.table.columns[cell.column].role == Role::Epc);
+        epcs.next().is_some_and(|first| epcs.any(|cell| cell.column == first.column && cell.text != first.text))
+    }
+
+    /// One of an object's arrays may well hold the tags that are gone.
+    fn warn_if_merged(&mut self, keys: &[usize]) {
+        if keys.len() < 2 || keys.iter().all(|&key| VERDICTS.contains(&self.table.columns[key].lower.as_str())) {
+            return;
+        }
+        if self.warnings.len() < MOST_WARNINGS {
+            let keys: Vec<_> = keys.iter().take(12).map(|&key| quote(&self.table.columns[key].key)).collect();
+            self.warn(&format!("the tags under {} were all read; check that all should be there", keys.join(", ")));
+        }
     }
 
     fn is_gtin(&self, cell: &Cell<'_>) -> bool {
@@ -139,8 +176,12 @@ impl<'a> Records<'a> {
 
     /// Adds the rows in one of an object's arrays if it has tags. Otherwise its plain values join the object's `cells`.
     fn array(&mut self, key: usize, items: &[&'a RawValue], cells: &mut Vec<Cell<'a>>) -> Result<bool, String> {
-        let column = if self.table.columns[key].role == Role::Other { BARE } else { EPC };
-        let is_plain = |item: &&RawValue| !item.get().starts_with(['{', '[']);
+        let column = match self.table.columns[key].role {
+            Role::Other if !items.is_empty() && named(&self.table.columns[key].key) == Named::Tag => key,
+            Role::Other => BARE,
+            _ => EPC,
+        };
+        let is_plain = |item: &&RawValue| is_plain(item);
         // An item's name goes with each of its tags, and what wraps records is no part of them.
         let own = cells.iter().filter(|cell| cell.column != EPC && items.iter().take(1).any(is_plain));
         let beside: Vec<_> = own.cloned().collect();
@@ -190,25 +231,8 @@ impl<'a> Records<'a> {
     }
 
     /// The value under a key, which is given in lower case.
-    fn find<'c>(&self, cells: &'c [Cell<'a>], key: &str) -> Option<&'c str> {
+    pub fn find<'c>(&self, cells: &'c [Cell<'a>], key: &str) -> Option<&'c str> {
         cells.iter().find(|cell| self.table.columns[cell.column].lower == key).map(|cell| &*cell.text)
-    }
-
-    fn epcis_event(&mut self, flat: Flat<'a>) -> Result<bool, String> {
-        let is =
-            |key, wanted: &str| self.find(&flat.cells, key).is_some_and(|value| value.eq_ignore_ascii_case(wanted));
-        let is_object_event = is("type", "ObjectEvent") || is("isa", "ObjectEvent");
-        if is_object_event && is("action", "DELETE") {
-            self.warn("EPCIS events that delete their objects were left out");
-            return Ok(false);
-        }
-        let mut has_tags = false;
-        for (key, items) in &flat.arrays {
-            if EPCIS_LISTS.contains(&self.table.columns[*key].lower.as_str()) {
-                has_tags |= self.walk_all(items, EPC, &[])?;
-            }
-        }
-        Ok(has_tags)
     }
 
     /// Moves a record's EPC into the one column for it, in hex. Readers may give it in hex, in base64 or in both.
@@ -252,7 +276,7 @@ impl<'a> Records<'a> {
             return self
                 .warn("this result lacks its present tags; `--verdict present,missing,unverified,unexpected` has all");
         }
-        let is_verdict = |verdict| ["present", "missing", "unverified", "unexpected"].contains(&verdict);
+        let is_verdict = |verdict| VERDICTS.contains(&verdict);
         let is_result = self.find(&flat.cells, "verdict").is_some_and(is_verdict);
         let is_listing = self.find(&flat.cells, "identity").is_some_and(|uri| uri.starts_with("urn:epc:id:"));
         let has_epc = flat.cells.iter().any(|cell| cell.column == EPC);

@@ -1,7 +1,7 @@
 //! The columns that a file's records have between them, and the table that they make.
 
 use std::borrow::Cow;
-use std::collections::{HashMap, VecDeque};
+use std::collections::{HashMap, HashSet, VecDeque};
 
 use crate::inventory::MAX_COLUMNS;
 use crate::inventory::names::{Named, named};
@@ -48,12 +48,20 @@ pub(super) struct Table<'a> {
     latest: usize,
     /// Each has its cells by column, less its trailing empty ones.
     pub rows: VecDeque<Row<'a>>,
+    /// Tags that are left out, wherever their rows are.
+    pub deleted: HashSet<Cow<'a, str>>,
 }
 
 impl<'a> Table<'a> {
     pub fn new() -> Self {
         let fixed = |key: &str| Column { parent: None, key: key.into(), lower: String::new(), role: Role::Other };
-        Self { columns: vec![fixed("epc"), fixed("value")], index: HashMap::new(), latest: BARE, rows: VecDeque::new() }
+        Self {
+            columns: vec![fixed("epc"), fixed("value")],
+            index: HashMap::new(),
+            latest: BARE,
+            rows: VecDeque::new(),
+            deleted: HashSet::new(),
+        }
     }
 
     pub fn column(&mut self, parent: Option<usize>, key: &str) -> Result<usize, String> {
@@ -97,6 +105,9 @@ impl<'a> Table<'a> {
 
     /// The rows without the columns that none fills, and the headings of the rest unless there are only bare values.
     pub fn finish(mut self) -> (Option<Row<'a>>, VecDeque<Row<'a>>) {
+        if !self.deleted.is_empty() {
+            self.rows.retain(|row| !self.deleted.contains(row.cell(EPC)));
+        }
         let mut is_used = vec![false; self.columns.len()];
         for row in &self.rows {
             for (used, cell) in is_used.iter_mut().zip(&row.cells) {

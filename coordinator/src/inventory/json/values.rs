@@ -22,6 +22,11 @@ pub(super) fn offset(text: &str, part: &str) -> usize {
     part.as_ptr().addr() - text.as_ptr().addr()
 }
 
+/// Whether it is neither an array nor an object.
+pub(super) fn is_plain(raw: &RawValue) -> bool {
+    !raw.get().starts_with(['{', '['])
+}
+
 /// `raw` has been checked to be JSON. Text with a broken escape is taken as it is written.
 pub(super) fn look(raw: &RawValue) -> Value<'_> {
     let json = raw.get();
