@@ -2,14 +2,22 @@
 
 use rollcall_coordinator::audit::Request;
 use rollcall_coordinator::protocol::Protocol::{self, Auto, Inventory, Ismti, Sieve, Ssmti};
-use rollcall_simulator::{Channel, Cluster, Layout, Scenario, Stock, Wiring};
+use rollcall_simulator::{Channel, Cluster, Flaws, Layout, Scenario, Stock, Wiring};
 
 /// The mean air time over `seeds`, and the errors in all of them together.
-async fn measure(protocol: Protocol, side: u32, tags: usize, stock: Stock, channel: Channel, seeds: u64) -> String {
+async fn measure(
+    protocol: Protocol,
+    side: u32,
+    tags: usize,
+    stock: Stock,
+    air: (Channel, Flaws),
+    seeds: u64,
+) -> String {
     let (mut ms, mut false_missing, mut false_present, mut unlisted, mut found, mut warned) = (0.0, 0, 0, 0, 0, 0);
     for seed in 0..seeds {
         let scenario = Scenario::on_grid(side, side, tags, &Stock { seed, ..stock }).unwrap();
-        let site = scenario.build(Channel { seed, ..channel }).unwrap();
+        let site = scenario.build(Channel { seed, ..air.0 }).unwrap();
+        site.world.set_flaws(air.1);
         let cluster = Cluster::start(site.facility.clone(), site.world.clone(), Wiring::Memory).await.unwrap();
         let mut request = Request::new(site.inventory.clone());
         (request.protocol, request.seed) = (protocol, seed);
@@ -41,23 +49,34 @@ async fn main() {
             println!("{} readers, {tags} tags, {missing_rate} missing, {layout:?}, {seeds} seeds", side * side);
             for &protocol in Protocol::ALL {
                 let stock = Stock { missing_rate, layout, ..Stock::default() };
-                println!("  {}", measure(protocol, side, tags, stock, Channel::default(), seeds).await);
+                println!("  {}", measure(protocol, side, tags, stock, Default::default(), seeds).await);
             }
         }
     }
-    let dirty =
-        [(0.05, 0.01, 0.01), (0.05, 0.0, 0.0), (0.0, 0.01, 0.0), (0.0, 0.0, 0.01), (0.0, 0.2, 0.0), (1.0, 0.0, 0.0)];
-    let faint = [(0.0001, 0.0, 0.0), (0.00001, 0.0, 0.0), (0.0, 0.00001, 0.0)];
-    for (unlisted, loss, capture) in dirty.into_iter().chain(faint).filter(|_| wanted("dirty")) {
-        println!(
-            "36 readers, 100000 tags, 0.02 missing, {unlisted} unlisted, {loss} loss, {capture} capture, 10 seeds"
-        );
+    // The unlisted share, and the chances of loss, capture, a missed command and noise.
+    let dirty = [
+        [0.05, 0.01, 0.01, 0.0, 0.0],
+        [0.05, 0.0, 0.0, 0.0, 0.0],
+        [0.0, 0.01, 0.0, 0.0, 0.0],
+        [0.0, 0.0, 0.01, 0.0, 0.0],
+        [0.0, 0.0, 0.0, 0.01, 0.0],
+        [0.0, 0.0, 0.0, 0.0, 0.001],
+        [0.05, 0.01, 0.01, 0.01, 0.001],
+        [0.0, 0.2, 0.0, 0.0, 0.0],
+        [1.0, 0.0, 0.0, 0.0, 0.0],
+        [0.0001, 0.0, 0.0, 0.0, 0.0],
+        [0.00001, 0.0, 0.0, 0.0, 0.0],
+        [0.0, 0.00001, 0.0, 0.0, 0.0],
+    ];
+    for [unlisted, loss, capture, command_loss, noise] in dirty.into_iter().filter(|_| wanted("dirty")) {
+        let mut flaws = Flaws::default();
+        flaws.command_loss = command_loss;
+        flaws.noise = noise;
+        let channel = Channel { loss, capture, ..Channel::default() };
+        let stock = Stock { missing_rate: 0.02, unlisted, ..Stock::default() };
+        println!("36 readers, 100000 tags, {unlisted} unlisted, {loss} loss, {capture} capture, {flaws:?}, 10 seeds");
         for protocol in [Auto, Sieve, Ssmti, Ismti, Inventory] {
-            let stock = Stock { missing_rate: 0.02, unlisted, ..Stock::default() };
-            println!(
-                "  {}",
-                measure(protocol, 6, 100_000, stock, Channel { loss, capture, ..Channel::default() }, 10).await
-            );
+            println!("  {}", measure(protocol, 6, 100_000, stock, (channel, flaws), 10).await);
         }
     }
 }

@@ -30,4 +30,4 @@ pub use cluster::{Cluster, MemoryDial, Wiring};
 pub use demo::demonstrate;
 pub use scenario::{Layout, Scenario, Stock};
 pub use site::{Site, Truth};
-pub use world::{Channel, LlrpOptions, LlrpReader, World, WorldRadio, serve_world};
+pub use world::{Channel, Flaws, LlrpOptions, LlrpReader, World, WorldRadio, serve_world};

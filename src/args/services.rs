@@ -180,6 +180,9 @@ pub struct World {
     channel: ChannelFlags,
     #[command(flatten)]
     #[serde(flatten)]
+    flaws: super::FlawFlags,
+    #[command(flatten)]
+    #[serde(flatten)]
     radio_token: RadioTokenFlag,
     #[command(flatten)]
     #[serde(flatten)]

@@ -54,6 +54,9 @@ pub struct Simulate {
     #[command(flatten)]
     #[serde(flatten)]
     pub channel: ChannelFlags,
+    #[command(flatten)]
+    #[serde(flatten)]
+    flaws: FlawFlags,
     /// Run each agent as a process of its own
     #[arg(long)]
     #[serde(skip)]
@@ -231,4 +234,14 @@ pub struct ChannelFlags {
     /// The same seed gives the same result [default: 0]
     #[arg(long, value_name = "S")]
     seed: Option<u64>,
+}
+
+#[derive(Debug, Args, Serialize)]
+pub struct FlawFlags {
+    /// The chance that a programmable tag misses a command [default: 0]
+    #[arg(long, value_name = "P", value_parser = rate)]
+    command_loss: Option<f64>,
+    /// The chance that a bit or an ID slot in which no tag answered is heard as an answer [default: 0]
+    #[arg(long, value_name = "P", value_parser = rate)]
+    noise: Option<f64>,
 }

@@ -10,7 +10,7 @@ use rollcall_coordinator::plan::Plan;
 use rollcall_coordinator::protocol::Protocol;
 use rollcall_coordinator::report::Report;
 use rollcall_coordinator::{inventory, view};
-use rollcall_simulator::{Cluster, Layout, Scenario, Site, Stock, Wiring};
+use rollcall_simulator::{Cluster, Flaws, Layout, Scenario, Site, Stock, Wiring};
 
 use super::check_zones;
 use crate::args::{AuditFormat, Hardware};
@@ -27,11 +27,13 @@ pub async fn run(args: &args::Simulate, settings: &Settings) -> Result<Ending, F
     check_hardware(args)?;
     let status = Status::new("building the world");
     let mut warnings = Vec::new();
-    let is_for_radios = settings.protocol != Protocol::default() || settings.channel(false).capture > 0.0;
+    let is_flawed = settings.channel(false).capture > 0.0 || settings.flaws() != Flaws::default();
+    let is_for_radios = settings.protocol != Protocol::default() || is_flawed;
     if args.hardware == Hardware::Gen2 && is_for_radios {
-        warnings.push("the protocol and capture play no part with Gen2 hardware".into());
+        warnings.push("the protocol, capture, noise and lost commands play no part with Gen2 hardware".into());
     }
     let site = scenario(&args.site, args.hardware, settings.seed, &mut warnings)?.build(settings.channel(false))?;
+    site.world.set_flaws(settings.flaws());
     check_zones(&args.output.zone, site.facility.readers().iter().filter_map(|reader| reader.zone.as_deref()))?;
     let inputs =
         || [&args.site.facility, &args.site.inventory, &args.site.world].into_iter().flatten().map(|it| it.as_path());

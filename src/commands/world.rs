@@ -24,6 +24,7 @@ pub async fn run(args: &args::World, settings: &Settings) -> Result<(), Failure>
     logging::warn_all(&placements.warnings);
     let tags = placements.tags.len();
     let world = World::new(&facility, placements.tags, settings.channel(args.paced))?;
+    world.set_flaws(settings.flaws());
     let security = settings.world_security()?;
     let (port, stop) = (Port::bind(args.listen, &security).await?, signals::stop_on_signal()?);
     let _readers = match args.llrp {

@@ -13,7 +13,7 @@ use rollcall_common::{AirTime, MAX_WIDTH, Promise, Timing};
 use rollcall_coordinator::access::Security;
 use rollcall_coordinator::protocol::{Protocol, Tuning};
 use rollcall_coordinator::service::Options;
-use rollcall_simulator::Channel;
+use rollcall_simulator::{Channel, Flaws};
 use serde::{Deserialize, Serialize};
 
 use crate::failure::Failure;
@@ -67,6 +67,8 @@ pub struct Settings {
 
     loss: f64,
     capture: f64,
+    command_loss: f64,
+    noise: f64,
     pub seed: u64,
 
     pub facility: Option<PathBuf>,
@@ -119,6 +121,8 @@ impl Default for Settings {
             promise: PromiseTable::default(),
             loss: 0.0,
             capture: 0.0,
+            command_loss: 0.0,
+            noise: 0.0,
             seed: 0,
             facility: None,
             listen: SocketAddr::from(([127, 0, 0, 1], 7420)),
@@ -217,6 +221,13 @@ impl Settings {
         Channel { loss: self.loss, capture: self.capture, seed: self.seed, pace: paced.then(|| self.timing()) }
     }
 
+    pub fn flaws(&self) -> Flaws {
+        let mut flaws = Flaws::default();
+        flaws.command_loss = self.command_loss;
+        flaws.noise = self.noise;
+        flaws
+    }
+
     /// The first setting that is out of range, and what it should be.
     fn out_of_range(&self) -> Option<(&'static str, &'static str)> {
         let rate = |key, value: f64| (key, (0.0..=1.0).contains(&value), "a number from 0 to 1, such as 0.02 for 2%");
@@ -228,6 +239,8 @@ impl Settings {
             rate("assume_missing_rate", self.assume_missing_rate),
             rate("loss", self.loss),
             rate("capture", self.capture),
+            rate("command_loss", self.command_loss),
+            rate("noise", self.noise),
             ("string_length", (1..=MAX_WIDTH).contains(&self.string_length), "a number of bits from 1 to 96"),
             ("load", self.load.is_none_or(|load| Tuning::LOADS.contains(&load)), "a number from 0.1 to 100"),
             (

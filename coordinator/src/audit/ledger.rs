@@ -74,6 +74,8 @@ pub(super) struct Ledger {
     /// Whether any reader took bits on trust, and whether such a reader had sifted.
     unchecked: bool,
     unchecked_after_sifting: bool,
+    /// Whether any reader silenced tags in a way that is sound only if none missed a command.
+    unguarded: bool,
 }
 
 /// What a ledger holds at the end.
@@ -140,6 +142,10 @@ impl Ledger {
         self.signs != Signs::default()
     }
 
+    pub fn has_missed_commands(&self) -> bool {
+        self.signs.missed_command
+    }
+
     /// A new epoch wakes every tag, so all are candidates again. Gives a key under which no two share a digest, since
     /// no round could tell those apart.
     pub fn begin_pass(&mut self, seed: u64) -> u32 {
@@ -169,6 +175,8 @@ impl Ledger {
         for (reader, notes) in batch {
             self.signs.impostor |= notes.signs.impostor;
             self.signs.loss |= notes.signs.loss;
+            self.signs.missed_command |= notes.signs.missed_command;
+            self.unguarded |= notes.unguarded;
             self.unchecked |= notes.unchecked;
             self.unchecked_after_sifting |= notes.unchecked && notes.sifted;
             let entry = |how, kind| Entry {
@@ -236,14 +244,17 @@ impl Ledger {
         self.new_strangers.entry(epc).and_modify(|earlier| earlier.merge(entry, false)).or_insert(entry);
     }
 
-    /// Forgets what was taken on trust if there may have been impostors, and says whether it did. The pass must then be
-    /// run again, since a tag may be silent under another's name.
+    /// Forgets what was taken on trust if there may have been impostors or missed commands, and says whether it did.
+    /// The pass must then be run again, since a tag may be silent under another's name.
     pub fn withdraw_doubted(&mut self) -> bool {
-        let doubted = (self.unchecked && self.signs.impostor) || (self.unchecked_after_sifting && self.signs.loss);
+        let had_impostors =
+            (self.unchecked && self.signs.impostor) || (self.unchecked_after_sifting && self.signs.loss);
+        let doubted = had_impostors || (self.unguarded && self.signs.missed_command);
         if doubted {
             for entry in &mut self.entries {
                 entry.take_if(|entry| entry.how == How::Unchecked);
             }
+            self.unguarded = false;
             self.unchecked = false;
             self.unchecked_after_sifting = false;
         }

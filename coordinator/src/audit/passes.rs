@@ -37,8 +37,8 @@ pub(crate) async fn gather(hub: &Hub, request: &Request) -> Evidence {
         audit.fail(reader, reason);
     }
     audit.sort_readers();
-    // A pass is run again with a reader fewer, or once so that `auto` checks every tag. Readers that are due again
-    // after a review have a limit on their time. So this ends.
+    // A pass is run again with a reader fewer, or once each so that `auto` checks every tag and guards against missed
+    // commands. Readers that are due again after a review have a limit on their time. So this ends.
     let mut pass = 0;
     while audit.is_anyone_due() {
         if audit.pass(pass).await {
@@ -162,6 +162,10 @@ impl Audit<'_> {
         for kind in &mut self.kinds {
             kind.conclude(&holders, &mut remarks);
         }
+        if self.ledger.has_missed_commands() {
+            let caveat = "that no tag missed several commands in a row, though some were seen to miss one";
+            remarks.caveats.push(caveat.into());
+        }
         if let Some(llrp) = &mut remarks.llrp {
             llrp.measured_ms = self.costs.batches.iter().map(|batch| batch.measured_ms).sum();
         }
@@ -201,6 +205,7 @@ impl Audit<'_> {
             tuning: self.request.tuning,
             timing: self.request.timing,
             wary: self.request.tuning.thorough || self.ledger.is_dirty(),
+            guarded: self.ledger.has_missed_commands(),
             candidates: self.ledger.candidates(),
             holders: self.ledger.holders().into(),
             plain_tags: self.read_plain_tags,

@@ -9,6 +9,8 @@ const FIRST_SLOTS: u32 = 8;
 const MOST_SLOTS: u32 = 1024;
 /// The field is silent after this many empty frames in a row. At 20% loss a tag stays unheard once in 400,000.
 const QUIET_FRAMES: u32 = 8;
+/// So many of those frames have an `Open` before them.
+const REOPENINGS: u32 = 3;
 /// Tags that still collide after this many frames without a read never will be told apart.
 pub(super) const FRUITLESS_FRAMES: u32 = 200;
 pub(super) const ENDLESS_COLLISIONS: &str =
@@ -34,6 +36,8 @@ fn query(reader: &mut Group<'_>, frame: Frame) -> Step {
         match next {
             Frame { quiet: QUIET_FRAMES.., .. } => Step::Done,
             Frame { fruitless: FRUITLESS_FRAMES.., .. } => Step::GiveUp(ENDLESS_COLLISIONS),
+            // A tag that missed every `Open` so far is asleep.
+            Frame { quiet: 1..=REOPENINGS, .. } => Step::reopen(reader, move |reader| query(reader, next)),
             _ => query(reader, next),
         }
     })

@@ -1,14 +1,14 @@
-//! `auto`: `sieve` that stays right when replies are lost and unlisted tags answer.
+//! `auto`: `sieve` that stays right when commands and replies are lost, and noise and unlisted tags are heard.
 //!
 //! An impostor is a tag that answers without being in its reader's table: an unlisted tag, or a listed one that a lost
 //! reply sifted out. It may hide a missing tag, or be silenced under another's name. So tags fall silent only when
 //! acknowledged, fingerprints are checked first wherever there is a sign of impostors, and a sweep reads the IDs of all
-//! that are left. If a sign comes after some tags were acknowledged unchecked, the audit runs its pass again.
+//! that are left. Noise looks like an impostor, and fails a check as one does. If a sign comes after some tags were
+//! acknowledged unchecked, or unguarded against missed commands, the audit runs its pass again.
 
 use std::sync::Arc;
 
-use rollcall_common::encode;
-
+use super::check::Roll;
 use super::pilots::Table;
 use super::sift::{self, Sequel, Sifted};
 use super::{Group, Step, sieve, sweep};
@@ -40,10 +40,17 @@ fn after_sifting(group: &mut Group<'_>, sifted: Sifted) -> Step {
     if let Sifted::Few(tags) = sifted {
         return group.split(|seat, reader| sweep::read_all(reader, tags[seat]));
     }
-    sieve::with_tables(group, sifted, false, |reader, table| match table {
-        Some(table) => place(table),
-        None => sweep::after(reader, None),
-    })
+    let go_on = |group: &mut Group<'_>, sifted| {
+        sieve::with_tables(group, sifted, false, |reader, table| match table {
+            Some(table) => place(table),
+            None => sweep::after(reader, None),
+        })
+    };
+    match sifted {
+        // Sifting leaves each tag a place, at which one that misses `Place` would be silenced.
+        Sifted::Apart(_) => Step::reopen(group, move |group| go_on(group, sifted)),
+        _ => go_on(group, sifted),
+    }
 }
 
 fn place(table: Arc<Table>) -> Step {
@@ -58,30 +65,9 @@ fn place(table: Arc<Table>) -> Step {
             if reader.own().wary { FULL_CHECK_BITS } else { (SPARE_BITS / heard.len()).min(SURE_BITS.into()) as u8 };
         reader.own().unchecked = bits < SURE_BITS;
         if bits >= LEAST_BITS {
-            return check(reader, table, heard, bits);
+            return Roll::new(table, heard, Vec::new()).check(reader, bits);
         }
         let unheard = table.placed.iter().map(|&(place, _)| place).filter(|&place| !reply.strings.get(place)).collect();
-        acknowledge(reader, table, heard, unheard)
+        Roll::new(table, heard, unheard).acknowledge(reader)
     })
-}
-
-/// Asks each heard bit's tag to reply again, if it has the fingerprint of that bit's candidate.
-fn check(reader: &mut Group<'_>, table: Arc<Table>, heard: Vec<(u32, u32)>, bits: u8) -> Step {
-    let (seed, digests) = (reader.seed(), &reader.batch.candidates.digests);
-    let places: Vec<_> = heard.iter().map(|&(place, _)| place).collect();
-    let print = |rank: usize| digests[heard[rank].1 as usize].fingerprint(seed, bits);
-    Step::alone("check", encode::check(seed, &places, bits, print), move |reader, reply| {
-        let ranked = (0..).zip(heard.into_iter().map(|(_, candidate)| candidate));
-        let (matched, unheard): (Vec<_>, Vec<_>) = ranked.partition(|&(rank, _)| reply.strings.get(rank));
-        acknowledge(reader, table, matched, unheard.into_iter().map(|(rank, _)| rank).collect())
-    })
-}
-
-/// Silences the tags that were heard, by listing their places or those of the others, whichever is shorter.
-fn acknowledge(reader: &mut Group<'_>, table: Arc<Table>, heard: Vec<(u32, u32)>, unheard: Vec<u32>) -> Step {
-    let (places, found): (Vec<_>, Vec<_>) = heard.into_iter().unzip();
-    reader.own().found = found;
-    let (listing, sparing) = (encode::acknowledge(&places, false), encode::acknowledge(&unheard, true));
-    let command = std::cmp::min_by_key(listing, sparing, |command| command.cost().payload_bits);
-    Step::alone("acknowledge", command, |reader, _| sweep::after(reader, Some(table)))
 }

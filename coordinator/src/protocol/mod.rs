@@ -6,6 +6,7 @@
 
 mod aloha;
 mod auto;
+mod check;
 mod count;
 mod exchange;
 pub(crate) mod gen2;
@@ -64,7 +65,7 @@ impl Protocol {
         }
     }
 
-    /// Whether its verdicts hold only if no reply is lost and no unlisted tag answers.
+    /// Whether its verdicts hold only if nothing is lost, and only listed tags are heard.
     pub(crate) fn assumes_clean_channel(self) -> bool {
         matches!(self, Self::Sieve | Self::Ssmti | Self::Ismti)
     }

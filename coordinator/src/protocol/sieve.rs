@@ -1,4 +1,4 @@
-//! `sieve`: count, sift, place. It is exact when no reply is lost and no unlisted tag answers.
+//! `sieve`: count, sift, place. It is exact when nothing is lost, and only listed tags are heard.
 
 use std::sync::Arc;
 

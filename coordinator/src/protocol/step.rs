@@ -1,7 +1,7 @@
 //! What a protocol is written in: steps, the group of readers that takes them, and what each reader learns.
 
 use rayon::prelude::*;
-use rollcall_common::encode::Encoded;
+use rollcall_common::encode::{self, Encoded};
 use rollcall_common::hash::Digest;
 use rollcall_common::{BitVec, Epc, Timing};
 
@@ -31,6 +31,8 @@ pub(crate) struct Batch {
     pub plain_tags: bool,
     /// Whether `auto` is to check every fingerprint, because it was asked to or earlier batches gave it cause.
     pub wary: bool,
+    /// Whether tags are known to miss commands, so that `auto` must guard against that wherever it costs air.
+    pub guarded: bool,
 }
 
 /// What one reader heard in one round. Its shape has been checked against the command.
@@ -48,6 +50,8 @@ pub(crate) struct Signs {
     pub impostor: bool,
     /// Some reply was not heard.
     pub loss: bool,
+    /// Some tag missed a command.
+    pub missed_command: bool,
 }
 
 /// What one reader has learnt in its turn.
@@ -64,6 +68,8 @@ pub(crate) struct Notes {
     pub sifted: bool,
     /// Whether `auto` took `found` on trust, with fingerprints too short to be sure by, or none.
     pub unchecked: bool,
+    /// Whether `auto` silenced tags in a way that is sound only if none missed a command.
+    pub unguarded: bool,
     /// Whether `auto` has cause to doubt the channel at this reader.
     pub(super) wary: bool,
     pub(super) next_seed: u16,
@@ -97,6 +103,11 @@ impl Step {
         then: impl FnOnce(&mut Group<'_>, Vec<Hearing>) -> Step + Send + 'static,
     ) -> Self {
         Self::Round { kind, command, then: Box::new(then) }
+    }
+
+    /// Sends the turn's `Open` again, which wakes a tag that has missed it so far and unsets every tag's place.
+    pub fn reopen(group: &Group<'_>, then: impl FnOnce(&mut Group<'_>) -> Step + Send + 'static) -> Self {
+        Self::shared("open", encode::open(group.batch.epoch, group.batch.key), |group, _| then(group))
     }
 
     /// A round for a group of one.

@@ -7,7 +7,7 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use rollcall_common::hash::Digest;
-use rollcall_common::{MAX_ID_SLOTS, Strings, encode};
+use rollcall_common::{Epc, MAX_ID_SLOTS, Strings, encode};
 
 use super::aloha::{ENDLESS_COLLISIONS, FRUITLESS_FRAMES};
 use super::pilots::Table;
@@ -23,6 +23,11 @@ const LEAST_PROBE_SLOTS: f64 = 12.0;
 const MOST_PROBE_SLOTS: f64 = 2000.0;
 /// Once there is cause for doubt, the probe grows to keep the chance of missing a tag under this.
 const MISSED_TAG: f64 = 1e-7;
+/// A tag may miss a whole probe, so the slots are shared among so many: usually, and once a tag has missed a command.
+const PROBES: u32 = 2;
+const GUARDED_PROBES: u32 = 6;
+/// A probe with at most this share of its slots filled has heard noise. A tag fills far more, however lossy it is.
+const FAINT: f64 = 0.02;
 
 #[derive(Default)]
 struct Sweep {
@@ -36,6 +41,10 @@ struct Sweep {
     /// Whether any reply was lost, in a probe too.
     lossy: bool,
     fruitless: u32,
+    /// The probes in a row that have met silence.
+    silences: u32,
+    /// The tags that have been acknowledged, once any ID has been read.
+    silenced: Option<BTreeSet<Digest>>,
 }
 
 /// Sweeps a field that should be silent by now. Any tag in it shows a lost reply, or an impostor.
@@ -57,16 +66,25 @@ impl Sweep {
         let high_guess = guess + (guess * (1.0 - guess) / (self.sent + 7.0)).sqrt();
         let loss = if self.lossy || reader.own().wary { high_guess.min(0.99) } else { 0.0 };
         let slots = (MISSED_TAG.ln() / loss.ln()).clamp(LEAST_PROBE_SLOTS, MOST_PROBE_SLOTS) as u32;
+        let probes = if reader.batch.guarded || reader.own().signs.missed_command { GUARDED_PROBES } else { PROBES };
+        let slots = slots.div_ceil(probes).max(LEAST_PROBE_SLOTS as u32 / PROBES);
         let command = encode::count(reader.seed(), Strings { count: slots, width: 1 });
-        Step::alone("probe", command, move |reader, reply| match reply.strings.count_ones() {
-            0 => self.finish(reader),
-            heard => {
-                self.lossy |= heard < slots as usize;
-                Step::alone("count", encode::count(reader.seed(), count::strings(2)), |reader, reply| {
-                    self.reserve(reader, count::estimate(&reply.strings))
-                })
+        let probe = Step::alone("probe", command, move |reader, reply| {
+            let heard = reply.strings.count_ones();
+            if heard as f64 <= FAINT * f64::from(slots) {
+                self.silences += 1;
+                return if self.silences < probes { self.probe(reader) } else { self.finish(reader) };
             }
-        })
+            // A whole answer to a later probe comes from a tag that missed the earlier one, or the `Open` before it.
+            reader.own().signs.missed_command |=
+                std::mem::take(&mut self.silences) > 0 && heard == slots as usize && !self.lossy;
+            self.lossy |= heard < slots as usize;
+            Step::alone("count", encode::count(reader.seed(), count::strings(2)), |reader, reply| {
+                self.reserve(reader, count::estimate(&reply.strings))
+            })
+        });
+        // A tag that has missed every `Open` so far is asleep.
+        Step::reopen(reader, |_| probe)
     }
 
     fn reserve(mut self, reader: &mut Group<'_>, tags: f64) -> Step {
@@ -99,10 +117,21 @@ impl Sweep {
             if !reply.epcs.is_empty() {
                 self.fruitless = 0;
             }
+            reader.own().signs.missed_command |= self.were_told_to_be_silent(reader, &reply.epcs);
             reader.own().read.append(&mut reply.epcs);
             // For each tag unheard here, about one more was unheard when it reserved.
             self.call(reader, places, left + 2.1 * f64::from(reply.collisions) + 2.0 * (now.len() - answered) as f64)
         })
+    }
+
+    /// Whether any of these had been acknowledged already, as they all have now.
+    fn were_told_to_be_silent(&mut self, reader: &Group<'_>, epcs: &[Epc]) -> bool {
+        let batch = reader.batch;
+        let found = || reader.notes[0].found.iter().map(|&found| batch.candidates.digests[found as usize]).collect();
+        let silenced = self.silenced.get_or_insert_with(found);
+        let before = silenced.len();
+        silenced.extend(epcs.iter().map(|epc| Digest::new(batch.key, epc.as_bytes())));
+        silenced.len() - before < epcs.len()
     }
 
     fn finish(self, reader: &mut Group<'_>) -> Step {

@@ -41,6 +41,16 @@ pub struct Channel {
     pub pace: Option<Timing>,
 }
 
+/// What passive tags and real receivers add to a [`Channel`]. The default is none of it.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Flaws {
+    /// The chance that one programmable radio's command, or its acknowledgement of an ID, does not reach one tag.
+    pub command_loss: f64,
+    /// The chance that a bit which no tag set is heard as set, and that an empty ID slot is heard as a collision.
+    pub noise: f64,
+}
+
 /// Where a reader stands, and how far it carries.
 #[derive(Debug, Clone)]
 pub(crate) struct Antenna {
@@ -56,6 +66,7 @@ pub struct World {
     facility: Facility,
     antennas: Vec<Antenna>,
     channel: Channel,
+    flaws: Mutex<Flaws>,
     clock: SteadyClock,
     began: Instant,
     /// Whoever needs both locks takes `tags` first.
@@ -79,6 +90,7 @@ impl World {
         Ok(Arc::new(Self {
             facility: facility.clone(),
             channel,
+            flaws: Mutex::default(),
             clock: SteadyClock::start(),
             began: Instant::now(),
             population: tags.len(),
@@ -86,6 +98,11 @@ impl World {
             fields: Mutex::default(),
             antennas,
         }))
+    }
+
+    /// Gives the tags and the air these flaws from now on.
+    pub fn set_flaws(&self, flaws: Flaws) {
+        *lock(&self.flaws) = flaws;
     }
 
     /// The radio of a reader, by its ID.
@@ -121,7 +138,8 @@ impl World {
         let (batch, rivals) = lock(&self.fields).transmitting(reader, round.turn)?;
         let jammers: Vec<_> = rivals.into_iter().map(|rival| &self.antennas[rival]).collect();
         let seed = derive(self.channel.seed, &[batch.into(), reader as u64, round.number.into()]);
-        let reply = tags.run(reader, self.antennas[reader].at, &jammers, &command, Luck::new(&self.channel, seed));
+        let luck = Luck::new(&self.channel, seed).with(*lock(&self.flaws));
+        let reply = tags.run(reader, self.antennas[reader].at, &jammers, &command, luck);
 
         let cost = Cost { id_slots: command.cost().id_slots + reply.extra_id_slots, ..command.cost() };
         let pause = self.channel.pace.map(|timing| timing.time(&cost)).unwrap_or_default();

@@ -1,11 +1,11 @@
-//! What a reader makes of the replies in each slot, after loss and capture.
+//! What a reader makes of the replies in each slot, after loss, capture and noise.
 
 use std::collections::BTreeMap;
 
 use rollcall_common::hash::derive;
 use rollcall_common::{BitVec, Cost, Strings};
 
-use super::Channel;
+use super::{Channel, Flaws};
 
 /// The fate of each reply in one round. It is a hash of slot and tag, so the order of events cannot change it.
 #[derive(Clone, Copy)]
@@ -14,12 +14,37 @@ pub(crate) struct Luck {
     /// Chances, as fractions of 2³².
     loss: u64,
     capture: u64,
+    command_loss: u64,
+    noise: u64,
+}
+
+fn fraction(chance: f64) -> u64 {
+    (chance * (1u64 << 32) as f64) as u64
 }
 
 impl Luck {
     pub fn new(channel: &Channel, seed: u64) -> Self {
-        let fraction = |chance: f64| (chance * (1u64 << 32) as f64) as u64;
-        Self { seed, loss: fraction(channel.loss), capture: fraction(channel.capture) }
+        Self { seed, loss: fraction(channel.loss), capture: fraction(channel.capture), command_loss: 0, noise: 0 }
+    }
+
+    pub fn with(self, flaws: Flaws) -> Self {
+        Self { command_loss: fraction(flaws.command_loss), noise: fraction(flaws.noise), ..self }
+    }
+
+    #[inline]
+    pub fn misses_command(&self, tag: u32) -> bool {
+        self.command_loss > 0 && derive(self.seed, &[u64::MAX, tag.into()]) >> 32 < self.command_loss
+    }
+
+    /// The acknowledgement of an ID is a command too.
+    pub fn misses_acknowledgement(&self, tag: u32) -> bool {
+        self.command_loss > 0 && derive(self.seed, &[u64::MAX - 1, tag.into()]) >> 32 < self.command_loss
+    }
+
+    /// Of `count` bits or ID slots, those in which there is noise.
+    fn noisy(self, count: usize) -> impl Iterator<Item = u32> {
+        let places = 0..if self.noise > 0 { count as u32 } else { 0 };
+        places.filter(move |&place| derive(self.seed, &[place.into(), u64::MAX - 1]) >> 32 < self.noise)
     }
 
     #[inline]
@@ -71,7 +96,9 @@ impl StringSlots {
     }
 
     pub fn heard(mut self) -> BitVec {
-        self.captured.values().for_each(|&(_, place)| self.bits.set(place));
+        for place in self.captured.values().map(|&(_, place)| place).chain(self.luck.noisy(self.bits.len())) {
+            self.bits.set(place);
+        }
         self.bits
     }
 }
@@ -111,6 +138,7 @@ impl IdSlots {
         for (number, slot) in (0..).zip(&self.slots).filter(|(_, slot)| slot.replies > 0) {
             if slot.replies == 1 || self.luck.captures(number) { read.push(slot.nearest) } else { collisions += 1 }
         }
-        (read, collisions, self.slots.iter().map(|slot| slot.extra_units).sum())
+        let noisy = self.luck.noisy(self.slots.len()).filter(|&slot| self.slots[slot as usize].replies == 0);
+        (read, collisions + noisy.count() as u32, self.slots.iter().map(|slot| slot.extra_units).sum())
     }
 }

@@ -135,7 +135,8 @@ impl Tags {
     ) -> v1::Reply {
         let Self { placed, registers, reach, .. } = self;
         let distance = |tag: u32| placed[tag as usize].at.distance(from);
-        let audience = reach[reader].iter().copied().filter(|&tag| !is_jammed(&placed[tag as usize], jammers));
+        let hears = |&tag: &u32| !is_jammed(&placed[tag as usize], jammers) && !luck.misses_command(tag);
+        let audience = reach[reader].iter().copied().filter(hears);
         let epc = |tag: u32| placed[tag as usize].epc.as_bytes();
         match command.command().slots() {
             Slots::None => {
@@ -163,7 +164,9 @@ impl Tags {
                     });
                 }
                 let (read, collisions, extra_id_slots) = slots.heard();
-                read.iter().for_each(|&tag| registers[tag as usize].hear_acknowledged(epc(tag), epc(tag)));
+                for &tag in read.iter().filter(|&&tag| !luck.misses_acknowledgement(tag)) {
+                    registers[tag as usize].hear_acknowledged(epc(tag), epc(tag));
+                }
                 let epcs = read.iter().map(|&tag| epc(tag).to_vec()).collect();
                 v1::Reply { epcs, collisions, extra_id_slots, ..v1::Reply::default() }
             }

@@ -5,6 +5,7 @@ mod compare;
 mod dirty;
 mod exactness;
 mod faults;
+mod flaws;
 mod llrp;
 mod paper;
 mod scheduling;
