@@ -42,7 +42,7 @@ const SHAPES: [&str; 22] = [
     r#"[["@A"], ["@A", "@B"]]"#,
     r#"[{"type": "ObjectEvent", "eventTime": "2026-01-05T09:00:00Z", "action": "ADD",
          "epcList": ["@A", "urn:epc:id:sgtin:0614141.812345.1", "@B"]},
-        {"type": "ObjectEvent", "eventTime": "2026-01-06T09:00:00Z", "action": "DELETE",
+        {"type": "ObjectEvent", "action": "DELETE",
          "epcList": ["urn:epc:id:sgtin:0614141.812345.1"]}]"#,
     r#"{"reading": {"form": "text", "rows_without_epc": 0}, "first": [{"epc": "@A"}, {"epc": "@B"}]}"#,
 ];

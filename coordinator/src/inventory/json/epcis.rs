@@ -10,6 +10,12 @@ use super::values::{Value, look};
 const LISTS: [&str; 4] = ["epclist", "childepcs", "inputepclist", "outputepclist"];
 
 impl<'a> Records<'a> {
+    pub(super) fn is_epcis_event(&self, flat: &Flat<'a>) -> bool {
+        let has = |key| self.find(&flat.cells, key).is_some();
+        let has_list = flat.arrays.iter().any(|&(key, _)| LISTS.contains(&self.table.columns[key].lower.as_str()));
+        has("eventtime") || (has_list && has("action"))
+    }
+
     pub(super) fn epcis_event(&mut self, flat: &Flat<'a>) -> Result<bool, String> {
         let is =
             |key, wanted: &str| self.find(&flat.cells, key).is_some_and(|value| value.eq_ignore_ascii_case(wanted));

@@ -122,7 +122,7 @@ impl<'a> Records<'a> {
         let line = self.line_of(raw.get());
         let mut flat = Flat { cells: beside.to_vec(), arrays: Vec::new() };
         self.flatten(None, members, &mut flat)?;
-        if self.find(&flat.cells, "eventtime").is_some() {
+        if self.is_epcis_event(&flat) {
             return self.epcis_event(&flat);
         }
         if self.repeats_its_key(&flat.cells) {
