@@ -7,16 +7,8 @@ use super::table::{Cell, EPC, Role};
 use super::values::{Value, is_plain, look};
 use crate::inventory::cell::is_tag;
 
-fn cell(column: usize, raw: &RawValue) -> Option<Cell<'_>> {
-    match look(raw) {
-        Value::Text(text) => Some(Cell { column, text, is_number: false }),
-        Value::Number(text) => Some(Cell { column, text: text.into(), is_number: true }),
-        _ => None,
-    }
-}
-
 fn holds_tag(raw: &RawValue) -> bool {
-    cell(EPC, raw).is_some_and(|cell| is_tag(&cell.text))
+    Cell::of(EPC, raw).is_some_and(|cell| is_tag(&cell.text))
 }
 
 fn plain_row(raw: &RawValue) -> Option<Vec<&RawValue>> {
@@ -38,13 +30,13 @@ impl<'a> Records<'a> {
         let header = if has_tag(first) { &[][..] } else { first };
         let mut columns = Vec::new();
         for at in 0..rows.iter().map(Vec::len).max().unwrap_or(0) {
-            let heading = header.get(at).and_then(|heading| cell(EPC, heading));
+            let heading = header.get(at).and_then(|heading| Cell::of(EPC, heading));
             let key = heading.map_or_else(|| format!("column {}", at + 1).into(), |heading| heading.text);
             columns.push(self.table.column(None, &key)?);
         }
         for (item, row) in items.iter().zip(&rows).skip(usize::from(!header.is_empty())) {
             let line = self.line_of(item.get());
-            self.table.push(line, columns.iter().zip(row).filter_map(|(&column, value)| cell(column, value)));
+            self.table.push(line, columns.iter().zip(row).filter_map(|(&column, value)| Cell::of(column, value)));
         }
         Ok(true)
     }
@@ -61,7 +53,8 @@ impl<'a> Records<'a> {
         let columns: Vec<_> = flat.arrays.iter().map(place).collect();
         for (row, start) in first.iter().enumerate() {
             let line = self.line_of(start.get());
-            let cells = columns.iter().zip(&flat.arrays).filter_map(|(&column, (_, items))| cell(column, items[row]));
+            let cells =
+                columns.iter().zip(&flat.arrays).filter_map(|(&column, (_, items))| Cell::of(column, items[row]));
             self.table.push(line, flat.cells.iter().cloned().chain(cells));
         }
         true

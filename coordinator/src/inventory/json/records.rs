@@ -190,11 +190,7 @@ impl<'a> Records<'a> {
             return Ok(true);
         }
         self.table.rows.truncate(before);
-        let plain = items.iter().copied().filter(is_plain).filter_map(|item| match look(item) {
-            Value::Text(text) => Some(text),
-            Value::Number(text) => Some(text.into()),
-            _ => None,
-        });
+        let plain = items.iter().copied().filter(is_plain).filter_map(|item| Some(Cell::of(key, item)?.text));
         cells.push(Cell { column: key, text: plain.collect::<Vec<_>>().join(", ").into(), is_number: false });
         Ok(false)
     }

@@ -3,6 +3,9 @@
 use std::borrow::Cow;
 use std::collections::{HashMap, HashSet, VecDeque};
 
+use serde_json::value::RawValue;
+
+use super::values::{Value, look};
 use crate::inventory::MAX_COLUMNS;
 use crate::inventory::names::{Named, named};
 use crate::inventory::rows::Row;
@@ -38,6 +41,17 @@ pub(super) struct Cell<'a> {
     pub column: usize,
     pub text: Cow<'a, str>,
     pub is_number: bool,
+}
+
+impl<'a> Cell<'a> {
+    /// `None` unless the value is text or a number.
+    pub fn of(column: usize, raw: &'a RawValue) -> Option<Self> {
+        match look(raw) {
+            Value::Text(text) => Some(Self { column, text, is_number: false }),
+            Value::Number(text) => Some(Self { column, text: text.into(), is_number: true }),
+            _ => None,
+        }
+    }
 }
 
 pub(super) struct Table<'a> {
