@@ -34,7 +34,7 @@ enum State {
     Over,
 }
 
-struct Seat {
+struct Member {
     reader: usize,
     /// The index of its kind of radio.
     kind: usize,
@@ -49,8 +49,8 @@ pub(super) struct Driver<'a> {
     started: Instant,
     next_check: Instant,
     /// In ascending order of reader.
-    seats: Vec<Seat>,
-    /// How many seats are opening, and how many are not over.
+    members: Vec<Member>,
+    /// How many members are opening, and how many are not over.
     opening: usize,
     active: usize,
     actions: Vec<Action>,
@@ -60,11 +60,11 @@ pub(super) struct Driver<'a> {
 impl<'a> Driver<'a> {
     /// Each of `readers` is due under one of `kinds`.
     pub fn new(turn: Turn<'a>, readers: &[usize], kinds: &'a mut Kinds, lease: Duration) -> Self {
-        let seat = |&reader: &usize| {
+        let member = |&reader: &usize| {
             let kind = kinds.iter().position(|kind| kind.is_due(reader)).unwrap_or(0);
-            Seat { reader, kind, state: State::Opening, rounds: 0 }
+            Member { reader, kind, state: State::Opening, rounds: 0 }
         };
-        let seats = readers.iter().map(seat).collect();
+        let members = readers.iter().map(member).collect();
         let started = Instant::now();
         Self {
             turn,
@@ -72,7 +72,7 @@ impl<'a> Driver<'a> {
             lease,
             started,
             next_check: started + lease / CHECKS_PER_LEASE,
-            seats,
+            members,
             opening: readers.len(),
             active: readers.len(),
             actions: Vec::new(),
@@ -85,8 +85,8 @@ impl<'a> Driver<'a> {
             self.listen().await;
         }
         for (index, kind) in self.kinds.iter_mut().enumerate() {
-            let open = self.seats.iter().filter(|seat| seat.kind == index && seat.state == State::Idle);
-            kind.begin(&open.map(|seat| seat.reader).collect::<Vec<_>>(), &batch, &mut self.actions);
+            let open = self.members.iter().filter(|member| member.kind == index && member.state == State::Idle);
+            kind.begin(&open.map(|member| member.reader).collect::<Vec<_>>(), &batch, &mut self.actions);
         }
         self.act();
         while self.active > 0 {
@@ -101,7 +101,8 @@ impl<'a> Driver<'a> {
     }
 
     async fn think(&mut self, replies: Vec<(usize, Reply)>, thinker: &mut Thinker) {
-        let addressed = |(seat, reply): (usize, Reply)| (self.seats[seat].kind, self.seats[seat].reader, reply);
+        let addressed =
+            |(member, reply): (usize, Reply)| (self.members[member].kind, self.members[member].reader, reply);
         let replies: Vec<_> = replies.into_iter().map(addressed).collect();
         let mut kinds = std::mem::take(self.kinds);
         let mut actions = std::mem::take(&mut self.actions);
@@ -120,40 +121,40 @@ impl<'a> Driver<'a> {
             for action in std::mem::take(&mut self.actions) {
                 match action {
                     Action::Send { readers, round, longest } => self.send(&readers, &round, longest),
-                    Action::Finish(reader) => self.set(self.seat_of(reader), State::Over),
-                    Action::Fail(reader, reason) => self.fail(self.seat_of(reader), reason),
+                    Action::Finish(reader) => self.set(self.member_of(reader), State::Over),
+                    Action::Fail(reader, reason) => self.fail(self.member_of(reader), reason),
                 }
             }
         }
     }
 
-    fn seat_of(&self, reader: usize) -> usize {
-        self.seats.partition_point(|seat| seat.reader < reader)
+    fn member_of(&self, reader: usize) -> usize {
+        self.members.partition_point(|member| member.reader < reader)
     }
 
     fn send(&mut self, readers: &[usize], round: &Round, longest: Duration) {
         let due = Instant::now() + longest + self.lease;
         for &reader in readers {
-            let seat = self.seat_of(reader);
-            if self.seats[seat].state == State::Idle {
-                self.set(seat, State::Running { due });
-                self.turn.send(seat, Round { number: self.seats[seat].rounds, ..round.clone() });
-                self.seats[seat].rounds += 1;
+            let member = self.member_of(reader);
+            if self.members[member].state == State::Idle {
+                self.set(member, State::Running { due });
+                self.turn.send(member, Round { number: self.members[member].rounds, ..round.clone() });
+                self.members[member].rounds += 1;
             }
         }
     }
 
-    /// Waits for something to happen, and gives the replies among all that has, by seat.
+    /// Waits for something to happen, and gives the replies among all that has, by member.
     async fn listen(&mut self) -> Vec<(usize, Reply)> {
         let mut next = timeout_at(self.next_check, self.turn.events.recv()).await.ok().flatten();
         let mut replies = Vec::new();
-        while let Some((seat, event)) = next {
-            match (event, self.seats[seat].state) {
-                (Event::Failed(reason), _) => self.fail(seat, reason),
-                (Event::Opened, State::Opening) => self.set(seat, State::Idle),
+        while let Some((member, event)) = next {
+            match (event, self.members[member].state) {
+                (Event::Failed(reason), _) => self.fail(member, reason),
+                (Event::Opened, State::Opening) => self.set(member, State::Idle),
                 (Event::Replied(reply), State::Running { .. }) => {
-                    self.set(seat, State::Idle);
-                    replies.push((seat, reply));
+                    self.set(member, State::Idle);
+                    replies.push((member, reply));
                 }
                 _ => {}
             }
@@ -169,37 +170,37 @@ impl<'a> Driver<'a> {
             return;
         }
         self.next_check = now + self.lease / CHECKS_PER_LEASE;
-        for seat in 0..self.seats.len() {
-            let reason = match self.seats[seat].state {
+        for member in 0..self.members.len() {
+            let reason = match self.members[member].state {
                 State::Opening if now > self.started + self.lease => {
                     "its agent or its radio did not answer when its turn came"
                 }
                 State::Running { due } if now > due => "its reply did not come in time",
-                State::Running { .. } if !self.turn.has_lease(seat, now) => "its agent stopped answering",
+                State::Running { .. } if !self.turn.has_lease(member, now) => "its agent stopped answering",
                 _ => continue,
             };
-            self.fail(seat, reason.into());
+            self.fail(member, reason.into());
         }
     }
 
-    fn fail(&mut self, seat: usize, reason: String) {
-        if self.seats[seat].state == State::Over {
+    fn fail(&mut self, member: usize, reason: String) {
+        if self.members[member].state == State::Over {
             return;
         }
-        self.set(seat, State::Over);
-        let reader = self.seats[seat].reader;
+        self.set(member, State::Over);
+        let reader = self.members[member].reader;
         self.failed.push((reader, reason));
         for kind in self.kinds.iter_mut() {
             kind.lose(reader, &mut self.actions);
         }
     }
 
-    fn set(&mut self, seat: usize, state: State) {
-        let before = std::mem::replace(&mut self.seats[seat].state, state);
+    fn set(&mut self, member: usize, state: State) {
+        let before = std::mem::replace(&mut self.members[member].state, state);
         self.opening -= usize::from(before == State::Opening);
         if state == State::Over && before != State::Over {
             self.active -= 1;
-            self.turn.end(seat);
+            self.turn.end(member);
         }
     }
 }

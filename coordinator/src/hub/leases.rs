@@ -14,8 +14,8 @@ const CLOCK_DRIFT: f64 = 1.01;
 /// The turn in progress.
 pub(super) struct Current {
     pub id: u64,
-    /// The seat of each link that still has the turn.
-    pub seats: HashMap<u64, usize>,
+    /// The position in the batch of each link that still has the turn.
+    pub members: HashMap<u64, usize>,
     pub events: mpsc::UnboundedSender<(usize, Event)>,
     /// For each link, the round whose reply is awaited.
     pub awaited: HashMap<u64, u32>,
@@ -37,7 +37,7 @@ impl Leases {
 
     /// The turn, if it is in progress and `link` has it.
     pub fn turn_of(&mut self, link: u64, turn: u64) -> Option<&mut Current> {
-        self.current.as_mut().filter(|current| current.id == turn && current.seats.contains_key(&link))
+        self.current.as_mut().filter(|current| current.id == turn && current.members.contains_key(&link))
     }
 
     /// Grants a lease, in milliseconds. The radio counts them from before it asked, so it stops before we expect it to.
@@ -68,9 +68,9 @@ impl Leases {
     /// Takes the turn from a link, and tells the audit why.
     pub fn fail(&mut self, link: u64, reason: String) {
         if let Some(current) = &mut self.current
-            && let Some(seat) = current.seats.remove(&link)
+            && let Some(member) = current.members.remove(&link)
         {
-            let _ = current.events.send((seat, Event::Failed(reason)));
+            let _ = current.events.send((member, Event::Failed(reason)));
         }
     }
 }

@@ -154,13 +154,13 @@ impl Link<'_> {
                     && !turn.awaited.contains_key(&self.id)
                 {
                     turn.awaited.insert(self.id, NO_ROUND);
-                    let _ = turn.events.send((turn.seats[&self.id], Event::Opened));
+                    let _ = turn.events.send((turn.members[&self.id], Event::Opened));
                 }
             }
             Up::Reply(reply) => match self.hub.leases().turn_of(self.id, reply.turn) {
                 Some(turn) if reply.number != NO_ROUND && turn.awaited.get(&self.id) == Some(&reply.number) => {
                     turn.awaited.insert(self.id, NO_ROUND);
-                    let _ = turn.events.send((turn.seats[&self.id], Event::Replied(reply)));
+                    let _ = turn.events.send((turn.members[&self.id], Event::Replied(reply)));
                 }
                 _ => debug!(reader = self.name(), round = reply.number, "ignored a reply that nobody waits for"),
             },

@@ -53,7 +53,7 @@ impl Hub {
                 Some(radio) if radio.info.is_none() => Some(radio.error.clone()),
                 Some(_) => agent.doubted.then(|| SILENT_AGENT.into()),
             });
-            let has_turn = |link| self.leases().current.as_ref().is_some_and(|turn| turn.seats.contains_key(&link));
+            let has_turn = |link| self.leases().current.as_ref().is_some_and(|turn| turn.members.contains_key(&link));
             ReaderStatus {
                 id: reader.id.clone(),
                 online: error.is_none(),

@@ -25,8 +25,8 @@ pub(crate) enum Event {
 pub(crate) struct Turn<'a> {
     hub: &'a Hub,
     id: u64,
-    /// By seat: the link and the way to its agent, while it has the turn.
-    seats: Vec<Option<(u64, Outbox)>>,
+    /// By member: the link and the way to its agent, while it has the turn.
+    members: Vec<Option<(u64, Outbox)>>,
     pub events: mpsc::UnboundedReceiver<(usize, Event)>,
 }
 
@@ -35,28 +35,28 @@ impl Hub {
     pub(crate) async fn begin_turn(&self, readers: &[usize], batch: u32) -> Turn<'_> {
         self.silence().await;
         let (id, (sender, events)) = (self.next_serial(), mpsc::unbounded_channel());
-        // Held while the seats are filled, so that a link that ends meanwhile finds its seat and reports it.
+        // Held while the members are gathered, so that a link that ends meanwhile finds itself among them and reports it.
         let mut leases = self.leases();
-        let seats: Vec<_> =
+        let members: Vec<_> =
             readers.iter().map(|reader| self.agents.get(reader).map(|it| (it.link, it.outbox.clone()))).collect();
         let mut links = HashMap::new();
-        for (seat, agent) in seats.iter().enumerate() {
+        for (member, agent) in members.iter().enumerate() {
             if let Some((link, outbox)) = agent {
-                links.insert(*link, seat);
+                links.insert(*link, member);
                 outbox.send(Down::Turn(v1::Turn { turn: id, batch }));
             } else {
-                let _ = sender.send((seat, Event::Failed(NO_AGENT.into())));
+                let _ = sender.send((member, Event::Failed(NO_AGENT.into())));
             }
         }
-        leases.current = Some(Current { id, seats: links, events: sender, awaited: HashMap::new() });
-        Turn { hub: self, id, seats, events }
+        leases.current = Some(Current { id, members: links, events: sender, awaited: HashMap::new() });
+        Turn { hub: self, id, members, events }
     }
 }
 
 impl Turn<'_> {
     /// Sends a round to a reader.
-    pub fn send(&self, seat: usize, round: Round) {
-        if let Some((link, outbox)) = &self.seats[seat]
+    pub fn send(&self, member: usize, round: Round) {
+        if let Some((link, outbox)) = &self.members[member]
             && let Some(current) = self.hub.leases().turn_of(*link, self.id)
         {
             current.awaited.insert(*link, round.number);
@@ -65,15 +65,15 @@ impl Turn<'_> {
     }
 
     /// Whether a reader's agent has kept its lease alive.
-    pub fn has_lease(&self, seat: usize, now: Instant) -> bool {
-        self.seats[seat].as_ref().is_some_and(|(link, _)| self.hub.leases().is_live(*link, now))
+    pub fn has_lease(&self, member: usize, now: Instant) -> bool {
+        self.members[member].as_ref().is_some_and(|(link, _)| self.hub.leases().is_live(*link, now))
     }
 
     /// Ends the turn for one reader: it gets no further lease, and is told to close its field.
-    pub fn end(&mut self, seat: usize) {
-        if let Some((link, outbox)) = self.seats[seat].take() {
+    pub fn end(&mut self, member: usize) {
+        if let Some((link, outbox)) = self.members[member].take() {
             if let Some(current) = self.hub.leases().turn_of(link, self.id) {
-                current.seats.remove(&link);
+                current.members.remove(&link);
             }
             outbox.send(Down::EndTurn(EndTurn { turn: self.id }));
         }
@@ -82,7 +82,7 @@ impl Turn<'_> {
 
 impl Drop for Turn<'_> {
     fn drop(&mut self) {
-        (0..self.seats.len()).for_each(|seat| self.end(seat));
+        (0..self.members.len()).for_each(|member| self.end(member));
         self.hub.leases().current = None;
     }
 }

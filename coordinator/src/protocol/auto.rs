@@ -8,7 +8,7 @@
 
 use std::sync::Arc;
 
-use super::check::Roll;
+use super::check::Answers;
 use super::pilots::Table;
 use super::sift::{self, Sequel, Sifted};
 use super::{Group, Step, sieve, sweep};
@@ -38,7 +38,7 @@ fn after_sifting(group: &mut Group<'_>, sifted: Sifted) -> Step {
     let wary = group.batch.wary || group.notes.iter().any(|notes| notes.signs.impostor);
     group.notes.iter_mut().for_each(|notes| notes.wary = wary);
     if let Sifted::Few(tags) = sifted {
-        return group.split(|seat, reader| sweep::read_all(reader, tags[seat]));
+        return group.split(|member, reader| sweep::read_all(reader, tags[member]));
     }
     let go_on = |group: &mut Group<'_>, sifted| {
         sieve::with_tables(group, sifted, false, |reader, table| match table {
@@ -65,9 +65,9 @@ fn place(table: Arc<Table>) -> Step {
             if reader.own().wary { FULL_CHECK_BITS } else { (SPARE_BITS / heard.len()).min(SURE_BITS.into()) as u8 };
         reader.own().unchecked = bits < SURE_BITS;
         if bits >= LEAST_BITS {
-            return Roll::new(table, heard, Vec::new()).check(reader, bits);
+            return Answers::new(table, heard, Vec::new()).check(reader, bits);
         }
         let unheard = table.placed.iter().map(|&(place, _)| place).filter(|&place| !reply.strings.get(place)).collect();
-        Roll::new(table, heard, unheard).acknowledge(reader)
+        Answers::new(table, heard, unheard).acknowledge(reader)
     })
 }

@@ -18,7 +18,7 @@ const ALWAYS_SPARED: usize = 16;
 const SECOND_SHARE: f64 = 0.6;
 
 /// The candidates that have answered so far.
-pub(super) struct Roll {
+pub(super) struct Answers {
     table: Arc<Table>,
     /// Each with its place in the latest round, in ascending order of that.
     heard: Vec<(u32, u32)>,
@@ -28,7 +28,7 @@ pub(super) struct Roll {
     stale: BTreeSet<u32>,
 }
 
-impl Roll {
+impl Answers {
     pub fn new(table: Arc<Table>, heard: Vec<(u32, u32)>, unheard: Vec<u32>) -> Self {
         Self { table, heard, unheard, stale: BTreeSet::new() }
     }
@@ -38,7 +38,9 @@ impl Roll {
             return self.check_once(reader, bits, Self::acknowledge);
         }
         let second = (f64::from(bits) * SECOND_SHARE) as u8;
-        self.check_once(reader, bits - second, move |roll, reader| roll.check_once(reader, second, Self::acknowledge))
+        self.check_once(reader, bits - second, move |answers, reader| {
+            answers.check_once(reader, second, Self::acknowledge)
+        })
     }
 
     /// Asks each heard bit's tag to reply again, if it has the fingerprint of that bit's candidate.

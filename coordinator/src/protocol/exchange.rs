@@ -8,10 +8,10 @@ use rollcall_common::encode::{self, Encoded};
 use super::step::Then;
 use super::{Batch, Group, Hearing, Notes, Protocol, Step, aloha};
 
-/// What is to happen next. Readers are known by their seat in the batch.
+/// What is to happen next. Readers are known by their position in the batch, as its members.
 pub(super) enum Move {
     /// Send one command through these readers.
-    Send { seats: Range<usize>, kind: &'static str, command: Encoded },
+    Send { members: Range<usize>, kind: &'static str, command: Encoded },
     /// This reader's turn is over.
     Finish(usize),
     /// This reader cannot finish.
@@ -28,9 +28,9 @@ struct Waiting {
 pub(super) struct Exchange {
     batch: Batch,
     notes: Vec<Notes>,
-    /// By the group's first seat.
+    /// By the group's first member.
     waiting: BTreeMap<usize, Waiting>,
-    /// For each seat, whether it has yet to read the IDs of plain tags.
+    /// For each member, whether it has yet to read the IDs of plain tags.
     owes_id_read: Vec<bool>,
 }
 
@@ -53,17 +53,17 @@ impl Exchange {
     }
 
     /// Takes the reply to a reader's latest round.
-    pub fn handle(&mut self, seat: usize, reply: Hearing, moves: &mut Vec<Move>) {
-        let Some((&first, round)) = self.waiting.range_mut(..=seat).next_back() else { return };
-        let Some(slot @ None) = round.replies.get_mut(seat - first) else { return };
+    pub fn handle(&mut self, member: usize, reply: Hearing, moves: &mut Vec<Move>) {
+        let Some((&first, round)) = self.waiting.range_mut(..=member).next_back() else { return };
+        let Some(slot @ None) = round.replies.get_mut(member - first) else { return };
         *slot = Some(reply);
         round.missing -= 1;
         if round.missing == 0
             && let Some(round) = self.waiting.remove(&first)
         {
-            let seats = first..first + round.replies.len();
-            let step = (round.then)(&mut self.group(seats.clone()), round.replies.into_iter().flatten().collect());
-            self.take(seats, step, moves);
+            let members = first..first + round.replies.len();
+            let step = (round.then)(&mut self.group(members.clone()), round.replies.into_iter().flatten().collect());
+            self.take(members, step, moves);
         }
     }
 
@@ -72,26 +72,28 @@ impl Exchange {
         self.notes
     }
 
-    fn group(&mut self, seats: Range<usize>) -> Group<'_> {
-        Group { batch: &self.batch, notes: &mut self.notes[seats] }
+    fn group(&mut self, members: Range<usize>) -> Group<'_> {
+        Group { batch: &self.batch, notes: &mut self.notes[members] }
     }
 
-    fn take(&mut self, seats: Range<usize>, step: Step, moves: &mut Vec<Move>) {
+    fn take(&mut self, members: Range<usize>, step: Step, moves: &mut Vec<Move>) {
         match step {
             Step::Round { kind, command, then } => {
-                let replies = seats.clone().map(|_| None).collect();
-                self.waiting.insert(seats.start, Waiting { replies, missing: seats.len(), then });
-                moves.push(Move::Send { seats, kind, command });
+                let replies = members.clone().map(|_| None).collect();
+                self.waiting.insert(members.start, Waiting { replies, missing: members.len(), then });
+                moves.push(Move::Send { members, kind, command });
             }
-            Step::Split(steps) => seats.zip(steps).for_each(|(seat, step)| self.take(seat..seat + 1, step, moves)),
-            Step::GiveUp(reason) => moves.extend(seats.map(|seat| Move::Fail(seat, reason))),
+            Step::Split(steps) => {
+                members.zip(steps).for_each(|(member, step)| self.take(member..member + 1, step, moves))
+            }
+            Step::GiveUp(reason) => moves.extend(members.map(|member| Move::Fail(member, reason))),
             Step::Done => {
-                for seat in seats {
-                    if std::mem::take(&mut self.owes_id_read[seat]) {
-                        let step = aloha::start(&mut self.group(seat..seat + 1));
-                        self.take(seat..seat + 1, step, moves);
+                for member in members {
+                    if std::mem::take(&mut self.owes_id_read[member]) {
+                        let step = aloha::start(&mut self.group(member..member + 1));
+                        self.take(member..member + 1, step, moves);
                     } else {
-                        moves.push(Move::Finish(seat));
+                        moves.push(Move::Finish(member));
                     }
                 }
             }

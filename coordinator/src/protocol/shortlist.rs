@@ -37,19 +37,19 @@ pub(super) fn draw_up(group: &mut Group<'_>, frames: &[Frame]) -> Vec<Vec<u32>> 
             _ => survivors::<16>(digests, frames, first, lists),
         }
     }
-    group.notes.par_iter_mut().zip(&lists).enumerate().for_each(|(seat, (notes, list))| {
+    group.notes.par_iter_mut().zip(&lists).enumerate().for_each(|(member, (notes, list))| {
         let listed: Vec<_> = list.iter().map(|&candidate| digests[candidate as usize]).collect();
         notes.sifted = true;
         notes.signs.impostor |= frames.iter().any(|frame| {
             let mut explained = BitVec::zeros(frame.bits as usize);
             listed.iter().for_each(|&digest| explained.set(frame.place(digest)));
-            explained != frame.heard[seat]
+            explained != frame.heard[member]
         });
     });
     lists
 }
 
-/// Fills the lists of up to `64 * WORDS` readers, from seat `first` on, by ANDing a mask of readers for each frame.
+/// Fills the lists of up to `64 * WORDS` readers, from member `first` on, by ANDing a mask of readers for each frame.
 fn survivors<const WORDS: usize>(digests: &[Digest], frames: &[Frame], first: usize, lists: &mut [Vec<u32>]) {
     let readers = lists.len();
     let masks_of = |frame: &Frame| {

@@ -37,13 +37,13 @@ pub(super) fn with_tables(
         Sifted::Whole(has_tags) => {
             let all: Vec<_> = (0..group.batch.candidates.digests.len() as u32).collect();
             let shared = table(group, &all);
-            group.split(|seat, reader| {
-                reader.own().signs.impostor |= has_tags[seat] && shared.is_none();
-                step(reader, shared.clone().filter(|_| has_tags[seat]))
+            group.split(|member, reader| {
+                reader.own().signs.impostor |= has_tags[member] && shared.is_none();
+                step(reader, shared.clone().filter(|_| has_tags[member]))
             })
         }
-        Sifted::Apart(lists) => group.split(|seat, reader| {
-            let own = table(reader, &lists[seat]);
+        Sifted::Apart(lists) => group.split(|member, reader| {
+            let own = table(reader, &lists[member]);
             step(reader, own)
         }),
     }

@@ -140,15 +140,15 @@ impl Group<'_> {
         }
         let batch = self.batch;
         let readers = self.notes.par_chunks_mut(1).enumerate();
-        Step::Split(readers.map(|(seat, notes)| step(seat, &mut Group { batch, notes })).collect())
+        Step::Split(readers.map(|(member, notes)| step(member, &mut Group { batch, notes })).collect())
     }
 
     /// ORs the replies to a frame of `bits`, and keeps for each bit the first reader that heard it.
     pub fn merge(replies: &[Hearing], bits: u32) -> Merged {
         let mut merged = Merged { first: vec![None; bits as usize], twice: BitVec::zeros(bits as usize) };
-        for (seat, reply) in (0..).zip(replies) {
+        for (member, reply) in (0..).zip(replies) {
             for place in reply.strings.ones() {
-                if *merged.first[place as usize].get_or_insert(seat) != seat {
+                if *merged.first[place as usize].get_or_insert(member) != member {
                     merged.twice.set(place);
                 }
             }
@@ -158,8 +158,8 @@ impl Group<'_> {
 
     /// Settles the one candidate that has `place`, and says whether it was heard.
     pub fn settle(&mut self, merged: &Merged, place: u32, candidate: u32) -> bool {
-        let Some(seat) = merged.first[place as usize] else { return false };
-        let notes = &mut self.notes[usize::from(seat)];
+        let Some(member) = merged.first[place as usize] else { return false };
+        let notes = &mut self.notes[usize::from(member)];
         notes.found.push(candidate);
         // Readers of one batch share no tags, so one of two replies came from a tag that is no candidate.
         notes.signs.impostor |= merged.twice.get(place);

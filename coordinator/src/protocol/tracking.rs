@@ -12,7 +12,7 @@ use super::exchange::{Exchange, Move};
 use super::turns::{Action, Ran, Taken, Turns};
 use super::{Batch, reply};
 
-struct Seat {
+struct Member {
     reader: usize,
     rounds: Vec<Ran>,
     /// Those of its latest round.
@@ -25,7 +25,7 @@ pub(crate) struct Tracking {
     readers: BTreeSet<usize>,
     /// Those that have had their turn in this epoch.
     served: BTreeSet<usize>,
-    seats: Vec<Seat>,
+    members: Vec<Member>,
     /// `None` between batches, and once a reader has failed in this one.
     exchange: Option<Exchange>,
 }
@@ -33,35 +33,35 @@ pub(crate) struct Tracking {
 impl Tracking {
     pub fn new(readers: impl IntoIterator<Item = usize>, timing: Timing) -> Self {
         let readers = readers.into_iter().collect();
-        Self { timing, readers, served: BTreeSet::new(), seats: Vec::new(), exchange: None }
+        Self { timing, readers, served: BTreeSet::new(), members: Vec::new(), exchange: None }
     }
 
-    fn seat_of(&self, reader: usize) -> Option<usize> {
-        self.seats.binary_search_by_key(&reader, |seat| seat.reader).ok()
+    fn member_of(&self, reader: usize) -> Option<usize> {
+        self.members.binary_search_by_key(&reader, |member| member.reader).ok()
     }
 
     fn carry_out(&mut self, moves: Vec<Move>, actions: &mut Vec<Action>) {
         for next in moves {
             actions.push(match next {
-                Move::Send { seats, kind, command } => send(&mut self.seats[seats], kind, command, &self.timing),
-                Move::Finish(seat) => Action::Finish(self.seats[seat].reader),
-                Move::Fail(seat, reason) => Action::Fail(self.seats[seat].reader, reason.into()),
+                Move::Send { members, kind, command } => send(&mut self.members[members], kind, command, &self.timing),
+                Move::Finish(member) => Action::Finish(self.members[member].reader),
+                Move::Fail(member, reason) => Action::Fail(self.members[member].reader, reason.into()),
             });
         }
     }
 }
 
-fn send(seats: &mut [Seat], kind: &'static str, command: Encoded, timing: &Timing) -> Action {
+fn send(members: &mut [Member], kind: &'static str, command: Encoded, timing: &Timing) -> Action {
     let cost = command.cost();
-    for seat in seats.iter_mut() {
-        seat.rounds.push((kind, cost));
-        seat.slots = command.command().slots();
+    for member in members.iter_mut() {
+        member.rounds.push((kind, cost));
+        member.slots = command.command().slots();
     }
     let bits = command.into_bits();
     let command_bits = bits.len() as u32;
     let round = Round { command: Bytes::from(bits.into_bytes()), command_bits, ..Round::default() };
     let longest = timing.time(&Cost { id_slots: cost.id_slots * reply::MOST_UNITS, ..cost });
-    let readers = seats.iter().map(|seat| seat.reader).collect();
+    let readers = members.iter().map(|member| member.reader).collect();
     Action::Send { readers, round, longest: Duration::from(longest * 2) }
 }
 
@@ -72,45 +72,46 @@ impl Turns for Tracking {
 
     fn begin(&mut self, readers: &[usize], batch: &Batch, actions: &mut Vec<Action>) {
         self.served.extend(readers);
-        self.seats = readers.iter().map(|&reader| Seat { reader, rounds: Vec::new(), slots: Slots::None }).collect();
+        self.members =
+            readers.iter().map(|&reader| Member { reader, rounds: Vec::new(), slots: Slots::None }).collect();
         let (exchange, moves) = Exchange::start(batch.clone(), readers.len());
         self.exchange = Some(exchange);
         self.carry_out(moves, actions);
     }
 
     fn handle(&mut self, reader: usize, reply: Reply, actions: &mut Vec<Action>) {
-        let Some(seat) = self.seat_of(reader) else { return };
+        let Some(member) = self.member_of(reader) else { return };
         let Some(exchange) = &mut self.exchange else { return };
         let extra_id_slots = reply.extra_id_slots;
-        let hearing = match reply::check(reply, self.seats[seat].slots) {
+        let hearing = match reply::check(reply, self.members[member].slots) {
             Ok(hearing) => hearing,
             Err(flaw) => {
                 return actions.push(Action::Fail(reader, format!("its reply does not fit the round: {flaw}")));
             }
         };
-        if let Some((_, cost)) = self.seats[seat].rounds.last_mut() {
+        if let Some((_, cost)) = self.members[member].rounds.last_mut() {
             cost.id_slots += extra_id_slots;
         }
         let mut moves = Vec::new();
-        exchange.handle(seat, hearing, &mut moves);
+        exchange.handle(member, hearing, &mut moves);
         self.carry_out(moves, actions);
     }
 
     fn lose(&mut self, reader: usize, actions: &mut Vec<Action>) {
         self.readers.remove(&reader);
         // One that fails before its turn has told the tags nothing, so the rest can go on without it.
-        if self.seat_of(reader).is_some() && self.exchange.take().is_some() {
-            actions.extend(self.seats.iter().map(|seat| Action::Finish(seat.reader)));
+        if self.member_of(reader).is_some() && self.exchange.take().is_some() {
+            actions.extend(self.members.iter().map(|member| Action::Finish(member.reader)));
         }
     }
 
     fn end(&mut self) -> Vec<Taken> {
         let mut notes = self.exchange.take().map(Exchange::into_notes).unwrap_or_default().into_iter();
-        let taken = |Seat { reader, rounds, .. }| {
+        let taken = |Member { reader, rounds, .. }| {
             let silenced = notes.next();
             Taken { reader, rounds, spoilt: silenced.is_none(), silenced, ..Taken::default() }
         };
-        self.seats.drain(..).map(taken).collect()
+        self.members.drain(..).map(taken).collect()
     }
 
     fn wake(&mut self) {
