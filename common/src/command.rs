@@ -1,5 +1,6 @@
 //! The header of each command that a reader sends, and its layout in bits.
 
+use crate::AirTime;
 use crate::bits::Cursor;
 
 /// The longest string that a tag sends in one slot.
@@ -9,9 +10,13 @@ pub const MAX_FRAME_BITS: u32 = (1 << COUNT) - 1;
 /// No command runs more ID slots than this.
 pub const MAX_ID_SLOTS: u32 = 4096;
 
+/// What Gen2 allows a tag for a write.
+const WRITE_TIME: AirTime = AirTime::from_ms(20.0);
+
 // The widths of header fields.
 const OPCODE: u8 = 4;
 const EPOCH: u8 = 60;
+const TOKEN: u8 = 60;
 const KEY: u8 = 32;
 const SEED: u8 = 16;
 const COUNT: u8 = 26;
@@ -59,6 +64,17 @@ pub struct Listing {
     pub shift: u8,
 }
 
+/// A run of the seats under one token.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct SeatRange {
+    /// Below [`Command::TOKENS`].
+    pub token: u64,
+    /// The first seat.
+    pub first: u32,
+    /// The number of seats.
+    pub count: u32,
+}
+
 /// A command's header. `docs/protocols.md` says what a tag does with each.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
@@ -86,6 +102,13 @@ pub enum Command {
     Check { seed: u16, listing: Listing, print_bits: u8, width: u8 },
     /// Tags at the listed places send their IDs, in one slot for each place.
     Call { listing: Listing },
+    /// Each tag that holds one of `seats` sets the bit of its seat.
+    Roll { seats: SeatRange, strings: Strings },
+    /// Of the tags that hold one of `seats`, those whose seat is listed reply at its rank, and the rest fall silent.
+    Recall { seats: SeatRange, listing: Listing, width: u8 },
+    /// A ticket and a fingerprint for each of `seats`. A tag that matches both stores that seat, and then sets its bit.
+    /// With `all`, so does one that is silent.
+    Seat { seed: u16, seats: SeatRange, shift: u8, print_bits: u8, width: u8, all: bool },
 }
 
 /// The slots in which a reader listens after a command.
@@ -120,6 +143,8 @@ pub enum DecodeError {
 impl Command {
     /// Epochs are below this number.
     pub const EPOCHS: u64 = 1 << EPOCH;
+    /// Tokens are below this number.
+    pub const TOKENS: u64 = 1 << TOKEN;
     /// The most frames that one [`Command::Frame`] runs.
     pub const MAX_FRAMES: u8 = (1 << SMALL) - 1;
 
@@ -127,18 +152,27 @@ impl Command {
     pub fn slots(&self) -> Slots {
         match *self {
             Self::Open { .. } | Self::Index { .. } | Self::Silence { .. } | Self::Acknowledge { .. } => Slots::None,
-            Self::Verify { strings } | Self::Count { strings, .. } | Self::Place { strings, .. } => {
-                Slots::Strings(strings)
-            }
+            Self::Recall { listing: Listing { count: 0, .. }, .. } => Slots::None,
+            Self::Verify { strings }
+            | Self::Count { strings, .. }
+            | Self::Place { strings, .. }
+            | Self::Roll { strings, .. } => Slots::Strings(strings),
             Self::Frame { strings, frames, .. } => {
                 Slots::Strings(Strings { count: strings.count.saturating_mul(frames.into()), ..strings })
             }
-            Self::Check { listing, width, .. } => {
-                Slots::Strings(Strings { count: listing.count.div_ceil(width.max(1).into()), width })
+            Self::Check { listing: Listing { count, .. }, width, .. }
+            | Self::Recall { listing: Listing { count, .. }, width, .. }
+            | Self::Seat { seats: SeatRange { count, .. }, width, .. } => {
+                Slots::Strings(Strings { count: count.div_ceil(width.max(1).into()), width })
             }
             Self::Query { slots, .. } => Slots::Ids(slots),
             Self::Call { listing } => Slots::Ids(listing.count),
         }
+    }
+
+    /// How long the reader keeps its field up before those slots, while tags write to their memory.
+    pub fn write_time(&self) -> AirTime {
+        if matches!(self, Self::Seat { .. }) { WRITE_TIME } else { AirTime::default() }
     }
 
     pub(crate) fn read(bits: &mut Cursor<'_>) -> Result<Self, DecodeError> {
@@ -166,6 +200,16 @@ impl Command {
                 width: f.small(WIDTH)?,
             },
             10 => Self::Call { listing: f.listing()? },
+            11 => Self::Roll { seats: f.seats()?, strings: f.strings()? },
+            12 => Self::Recall { seats: f.seats()?, listing: f.listing()?, width: f.small(WIDTH)? },
+            13 => Self::Seat {
+                seed: f.seed()?,
+                seats: f.seats()?,
+                shift: f.small(SMALL)?,
+                print_bits: f.small(SMALL)?,
+                width: f.small(WIDTH)?,
+                all: f.flag()?,
+            },
             other => return Err(DecodeError::UnknownOpcode(other)),
         };
         match command.slots() {
@@ -197,6 +241,12 @@ impl Command {
                 out.op(9).put(seed, SEED).listing(listing).put(print_bits, SMALL).put(width, WIDTH)
             }
             Self::Call { listing } => out.op(10).listing(listing),
+            Self::Roll { seats, strings } => out.op(11).seats(seats).strings(strings),
+            Self::Recall { seats, listing, width } => out.op(12).seats(seats).listing(listing).put(width, WIDTH),
+            Self::Seat { seed, seats, shift, print_bits, width, all } => {
+                out.op(13).put(seed, SEED).seats(seats);
+                out.put(shift, SMALL).put(print_bits, SMALL).put(width, WIDTH).put(all, 1)
+            }
         };
         out.0
     }
@@ -229,6 +279,10 @@ impl Fields<'_, '_> {
         Ok(Strings { count: self.count()?, width: self.small(WIDTH)? })
     }
 
+    fn seats(&mut self) -> Result<SeatRange, DecodeError> {
+        Ok(SeatRange { token: self.wide(TOKEN)?, first: self.count()?, count: self.count()? })
+    }
+
     fn listing(&mut self) -> Result<Listing, DecodeError> {
         Ok(Listing { first: self.count()?, count: self.count()?, shift: self.small(SMALL)? })
     }
@@ -251,6 +305,10 @@ impl Header {
 
     fn strings(&mut self, strings: Strings) -> &mut Self {
         self.put(strings.count, COUNT).put(strings.width, WIDTH)
+    }
+
+    fn seats(&mut self, seats: SeatRange) -> &mut Self {
+        self.put(seats.token, TOKEN).put(seats.first, COUNT).put(seats.count, COUNT)
     }
 
     fn listing(&mut self, listing: Listing) -> &mut Self {

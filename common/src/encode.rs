@@ -2,7 +2,7 @@
 
 use alloc::vec::Vec;
 
-use crate::{BitVec, Command, Cost, Listing, Strings};
+use crate::{BitVec, Command, Cost, Listing, SeatRange, Strings};
 
 /// A command, ready to send.
 #[derive(Debug, Clone)]
@@ -123,6 +123,38 @@ pub fn check(seed: u16, places: &[u32], print_bits: u8, print: impl Fn(usize) ->
 pub fn call(places: &[u32]) -> Encoded {
     let listing = listing(places);
     Encoded::new(Command::Call { listing }).with_places(listing, places, |_, _| ())
+}
+
+/// Builds a [`Command::Roll`].
+pub fn roll(seats: SeatRange, strings: Strings) -> Encoded {
+    Encoded::new(Command::Roll { seats, strings })
+}
+
+/// Builds a [`Command::Recall`]. `places` count from the first of `seats`.
+pub fn recall(seats: SeatRange, places: &[u32]) -> Encoded {
+    let listing = listing(places);
+    let width = Strings::fitting(places.len()).width;
+    Encoded::new(Command::Recall { seats, listing, width }).with_places(listing, places, |_, _| ())
+}
+
+/// Builds a [`Command::Seat`], with a ticket for each of `seats`. `print` gives the fingerprint for each rank.
+pub fn seat(
+    seed: u16,
+    seats: SeatRange,
+    tickets: &[u32],
+    print_bits: u8,
+    all: bool,
+    print: impl Fn(usize) -> u32,
+) -> Encoded {
+    let seats = SeatRange { count: tickets.len() as u32, ..seats };
+    let shift = best_shift(&gaps(0, tickets).collect::<Vec<_>>());
+    let width = Strings::fitting(tickets.len()).width;
+    let listing = Listing { first: 0, count: seats.count, shift };
+    Encoded::new(Command::Seat { seed, seats, shift, print_bits, width, all }).with_places(
+        listing,
+        tickets,
+        |bits, rank| bits.push_number(print(rank).into(), print_bits),
+    )
 }
 
 fn listing(places: &[u32]) -> Listing {

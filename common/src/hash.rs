@@ -76,6 +76,12 @@ impl Digest {
         start.wrapping_add(pilot % Self::PILOT_STEPS).checked_rem(range).unwrap_or(0)
     }
 
+    /// The number by which a [`crate::Command::Seat`] names the tag.
+    #[inline]
+    pub fn ticket(self, seed: u16) -> u32 {
+        self.pick(seed, 1, u32::MAX)
+    }
+
     /// A fingerprint of up to 31 bits.
     #[inline]
     pub fn fingerprint(self, seed: u16, bits: u8) -> u32 {

@@ -22,12 +22,12 @@ mod timing;
 #[cfg(feature = "alloc")]
 pub use bits::BitVec;
 pub use bits::Bits;
-pub use command::{Command, DecodeError, Listing, MAX_FRAME_BITS, MAX_ID_SLOTS, MAX_WIDTH, Slots, Strings};
+pub use command::{Command, DecodeError, Listing, MAX_FRAME_BITS, MAX_ID_SLOTS, MAX_WIDTH, SeatRange, Slots, Strings};
 #[cfg(feature = "alloc")]
 pub use epc::{Epc, EpcError};
 #[cfg(feature = "alloc")]
 pub use payload::Indexed;
 pub use payload::{Heard, Message};
 pub use promise::Promise;
-pub use tag::{Reply, Tag};
+pub use tag::{Reply, Seat, Tag};
 pub use timing::{AirTime, Cost, Timing};

@@ -15,7 +15,8 @@ pub trait Heard {
     /// | `Index` | a marked element | tags numbered by earlier elements | 1 for a pair |
     /// | `Place` | a bucket | 0 | its pilot |
     /// | `Check` | a listed place | places listed before it | its fingerprint |
-    /// | `Silence`, `Acknowledge`, `Call` | a marked or listed place | places before it | 0 |
+    /// | `Seat` | a listed ticket | tickets listed before it | its fingerprint |
+    /// | `Silence`, `Acknowledge`, `Call`, `Recall` | a marked or listed place | places before it | 0 |
     fn entry(&self, index: u32) -> Option<(u32, u32)>;
 }
 
@@ -48,7 +49,12 @@ impl<'a> Message<'a> {
             Command::Place { buckets, shift, .. } => {
                 (0..buckets).try_for_each(|bucket| bits.rice(shift).map(|pilot| each(bucket, 0, pilot)))
             }
-            Command::Acknowledge { listing, .. } | Command::Call { listing } => places(&mut bits, listing, 0, each),
+            Command::Acknowledge { listing, .. } | Command::Call { listing } | Command::Recall { listing, .. } => {
+                places(&mut bits, listing, 0, each)
+            }
+            Command::Seat { seats, shift, print_bits, .. } => {
+                places(&mut bits, Listing { first: 0, count: seats.count, shift }, print_bits, each)
+            }
             Command::Check { listing, print_bits, .. } => places(&mut bits, listing, print_bits, each),
             _ => Some(()),
         };

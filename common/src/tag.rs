@@ -1,7 +1,7 @@
 //! The tag's state machine. It knows its EPC, its registers and the bits that its reader sends, and nothing else.
 
 use crate::hash::Digest;
-use crate::{Command, Heard};
+use crate::{Command, Heard, SeatRange};
 
 /// Something that a tag sends.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -12,7 +12,16 @@ pub enum Reply {
     Id(u32),
 }
 
-/// A tag's registers.
+/// What a tag keeps in its non-volatile memory, by which a repeat audit calls it.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Seat {
+    /// Names a row of seats at one reader.
+    pub token: u64,
+    /// The seat in that row.
+    pub number: u32,
+}
+
+/// A tag's registers, and its seat.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub struct Tag {
     epoch: Option<u64>,
@@ -20,12 +29,36 @@ pub struct Tag {
     place: Option<u32>,
     awake: bool,
     plain: bool,
+    takes_seats: bool,
+    seat: Option<Seat>,
 }
 
 impl Tag {
-    /// A tag that runs every command. It is silent until a reader opens a turn.
+    /// A tag that runs every command but those of seats. It is silent until a reader opens a turn.
     pub fn programmable() -> Self {
         Self::default()
+    }
+
+    /// A tag that runs every command, and has this in its non-volatile memory.
+    pub fn with_seat(seat: Option<Seat>) -> Self {
+        Self { takes_seats: true, seat, ..Self::default() }
+    }
+
+    /// What its non-volatile memory is to hold. A reply to [`Command::Seat`] must wait until that has been written.
+    pub fn seat(&self) -> Option<Seat> {
+        self.seat
+    }
+
+    /// The field has been gone for longer than the registers last.
+    pub fn lose_power(&mut self) {
+        *self = Self { plain: self.plain, takes_seats: self.takes_seats, seat: self.seat, ..Self::default() };
+    }
+
+    /// Its seat, counted from the first of `seats`, if it is one of them.
+    #[inline]
+    fn place_among(&self, seats: SeatRange) -> Option<u32> {
+        let seat = self.seat.filter(|seat| seat.token == seats.token)?;
+        seat.number.checked_sub(seats.first).filter(|&place| place < seats.count)
     }
 
     /// A commodity tag, which wakes with a new epoch and answers only [`Command::Query`].
@@ -44,6 +77,16 @@ impl Tag {
                     *self = Self { epoch: Some(epoch), digest: Digest::new(key, epc), awake: true, ..*self };
                 }
                 self.place = None;
+            }
+            Command::Seat { seed, seats, print_bits, all, .. } => {
+                let takes_part = self.takes_seats && (self.awake || (all && self.epoch.is_some()));
+                if takes_part
+                    && let Some((rank, print)) = heard.entry(digest.ticket(seed))
+                    && print == digest.fingerprint(seed, print_bits)
+                {
+                    self.seat = Some(Seat { token: seats.token, number: seats.first + rank });
+                    reply(Reply::Bit(rank));
+                }
             }
             _ if !self.awake => {}
             Command::Query { seed, slots, spread } => {
@@ -103,6 +146,16 @@ impl Tag {
                     reply(Reply::Id(rank));
                 }
             }
+            Command::Roll { seats, strings } => {
+                if let Some(place) = self.place_among(seats).filter(|&place| place < strings.bits()) {
+                    reply(Reply::Bit(place));
+                }
+            }
+            Command::Recall { seats, .. } => match self.place_among(seats).map(|place| heard.entry(place)) {
+                Some(Some((rank, _))) => reply(Reply::Bit(rank)),
+                Some(None) => self.awake = false,
+                None => {}
+            },
         }
     }
 

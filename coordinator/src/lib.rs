@@ -19,6 +19,7 @@ pub mod plan;
 mod private;
 pub mod protocol;
 pub mod report;
+mod series;
 mod server;
 pub mod service;
 pub mod store;

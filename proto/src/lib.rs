@@ -14,6 +14,10 @@ pub const DESCRIPTORS: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/descrip
 /// The version of the agent link that this release speaks.
 pub const LINK_VERSION: u32 = 1;
 
+/// A radio that can send the commands of seats ends its `RadioInfo.firmware` with this. Agents of every release pass
+/// that on, where they would drop a new field.
+pub const SEATS_MARK: &str = "+seats";
+
 /// The largest message that any service takes. The longest round, a frame of 2²⁶ bits, needs half of it.
 pub const MAX_MESSAGE_BYTES: usize = 16 << 20;
 

@@ -66,13 +66,8 @@ impl Scenario {
     /// Places a list's tags at random within reach of a facility's readers.
     pub fn within_reach(facility: Facility, inventory: Inventory, stock: &Stock) -> Result<Self, InputError> {
         facility.require_positions()?;
-        let enabled = facility.readers().iter().filter(|reader| reader.enabled);
-        let discs: Vec<_> = enabled.filter_map(|reader| Some((reader.position?, reader.read_range))).collect();
-        Self::stocked(facility, inventory, stock, |rng| {
-            let (centre, range) = discs[rng.usize(..discs.len())];
-            let (radius, angle) = (range * 0.999 * rng.f64().sqrt(), rng.f64() * TAU);
-            Point { x: centre.x + radius * angle.cos(), y: centre.y + radius * angle.sin(), ..centre }
-        })
+        let spot = spots_within_reach(&facility);
+        Self::stocked(facility, inventory, stock, spot)
     }
 
     /// A list of `tags` SGTIN-96 tags with consecutive serial numbers.
@@ -124,6 +119,18 @@ impl Scenario {
             tags.push(Placement { epc, at, plain: false });
         }
         Ok(Self { facility, inventory: Arc::new(inventory), tags })
+    }
+}
+
+/// Draws places that some enabled reader reaches.
+pub(crate) fn spots_within_reach(facility: &Facility) -> impl Fn(&mut Rng) -> Point + use<> {
+    let enabled = facility.readers().iter().filter(|reader| reader.enabled);
+    let discs: Vec<_> = enabled.filter_map(|reader| Some((reader.position?, reader.read_range))).collect();
+    move |rng| {
+        let (centre, range) = discs[rng.usize(..discs.len())];
+        let radius = range * 0.999 * rng.f64().sqrt();
+        let angle = rng.f64() * TAU;
+        Point { x: centre.x + radius * angle.cos(), y: centre.y + radius * angle.sin(), ..centre }
     }
 }
 

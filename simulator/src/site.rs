@@ -5,11 +5,13 @@ use std::sync::Arc;
 
 use rayon::iter::{Either, IndexedParallelIterator, IntoParallelIterator, ParallelIterator};
 use rollcall_common::Epc;
+use rollcall_common::hash::derive;
 use rollcall_coordinator::audit::{Finding, Outcome};
 use rollcall_coordinator::facility::Facility;
 use rollcall_coordinator::inventory::{Inventory, spellings};
 
 use crate::World;
+use crate::scenario::spots_within_reach;
 
 /// What a simulation runs on.
 #[derive(Clone)]
@@ -48,6 +50,24 @@ impl Truth {
 }
 
 impl Site {
+    /// Takes this share of the tags to new places within reach, at random. Reference tags stay. Call it between audits.
+    pub fn move_tags(&self, share: f64, seed: u64) {
+        let mut tags = self.world.placements();
+        let count = (tags.len() as f64 * share).round() as usize;
+        if count == 0 {
+            return;
+        }
+        let references: HashSet<_> = self.facility.readers().iter().filter_map(|at| at.reference.as_ref()).collect();
+        let mut loose: Vec<_> = tags.iter_mut().filter(|tag| !references.contains(&tag.epc)).collect();
+        let mut rng = fastrand::Rng::with_seed(derive(seed, &[3]));
+        rng.shuffle(&mut loose);
+        let spot = spots_within_reach(&self.facility);
+        for tag in loose.into_iter().take(count) {
+            tag.at = spot(&mut rng);
+        }
+        self.world.rearrange(tags);
+    }
+
     /// Marks an audit of this site.
     pub fn check(&self, outcome: &Outcome) -> Truth {
         let (listed, mut unlisted): (Vec<_>, HashSet<_>) = self.world.with_reachable(|epcs| {

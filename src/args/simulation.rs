@@ -11,7 +11,7 @@ use serde::Serialize;
 
 use super::AuditOutput;
 use super::Format;
-use super::values::{count, finite, grid, named, rate};
+use super::values::{count, duration, finite, grid, named, rate};
 
 #[derive(Debug, Args, Serialize)]
 pub struct Plan {
@@ -57,6 +57,14 @@ pub struct Simulate {
     #[command(flatten)]
     #[serde(flatten)]
     flaws: FlawFlags,
+    /// Run so many audits, each with what the earlier ones learnt, and print the last
+    #[arg(long, value_name = "N", default_value = "1", value_parser = clap::value_parser!(u32).range(1..=10_000))]
+    #[serde(skip)]
+    pub audits: u32,
+    /// The share of the tags that go to new places between audits [default: 0]
+    #[arg(long, value_name = "F", value_parser = rate)]
+    #[serde(skip)]
+    pub moved: Option<f64>,
     /// Run each agent as a process of its own
     #[arg(long)]
     #[serde(skip)]
@@ -244,4 +252,11 @@ pub struct FlawFlags {
     /// The chance that a bit or an ID slot in which no tag answered is heard as an answer [default: 0]
     #[arg(long, value_name = "P", value_parser = rate)]
     noise: Option<f64>,
+    /// How long a programmable tag's registers last with no field, such as 2s [default: for ever]
+    #[arg(long, value_name = "TIME", value_parser = duration)]
+    #[serde(with = "humantime_serde")]
+    tag_memory: Option<std::time::Duration>,
+    /// The share of programmable tags that cannot store a seat [default: 0]
+    #[arg(long, value_name = "F", value_parser = rate)]
+    seatless: Option<f64>,
 }

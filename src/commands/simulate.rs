@@ -4,7 +4,8 @@ use std::io;
 use std::sync::Arc;
 use std::time::Duration;
 
-use rollcall_coordinator::audit::{Outcome, Request};
+use rollcall_common::hash::derive;
+use rollcall_coordinator::audit::{Outcome, Request, Series};
 use rollcall_coordinator::facility::Facility;
 use rollcall_coordinator::plan::Plan;
 use rollcall_coordinator::protocol::Protocol;
@@ -15,7 +16,7 @@ use rollcall_simulator::{Cluster, Flaws, Layout, Scenario, Site, Stock, Wiring};
 use super::check_zones;
 use crate::args::{AuditFormat, Hardware};
 use crate::failure::{Ending, Failure};
-use crate::print::Target;
+use crate::print::{Simulated, Target};
 use crate::progress::Status;
 use crate::settings::{Driven, Settings};
 use crate::{args, logging, print, signals};
@@ -25,12 +26,19 @@ const DEFAULT_MISSING_RATE: f64 = 0.02;
 
 pub async fn run(args: &args::Simulate, settings: &Settings) -> Result<Ending, Failure> {
     check_hardware(args)?;
+    if args.moved.is_some() && args.audits < 2 {
+        return Err(Failure::bad_input("--moved moves tags between audits; add --audits 2 or more"));
+    }
     let status = Status::new("building the world");
     let mut warnings = Vec::new();
-    let is_flawed = settings.channel(false).capture > 0.0 || settings.flaws() != Flaws::default();
+    let mut flawless = Flaws::default();
+    flawless.timing = settings.timing();
+    let is_flawed = settings.channel(false).capture > 0.0 || settings.flaws() != flawless;
     let is_for_radios = settings.protocol != Protocol::default() || is_flawed;
     if args.hardware == Hardware::Gen2 && is_for_radios {
-        warnings.push("the protocol, capture, noise and lost commands play no part with Gen2 hardware".into());
+        warnings.push(
+            "the protocol, capture, noise, lost commands, tag memory and seats play no part with Gen2 hardware".into(),
+        );
     }
     let site = scenario(&args.site, args.hardware, settings.seed, &mut warnings)?.build(settings.channel(false))?;
     site.world.set_flaws(settings.flaws());
@@ -42,7 +50,7 @@ pub async fn run(args: &args::Simulate, settings: &Settings) -> Result<Ending, F
     let target = Target::new(args.output.output.as_deref(), args.output.format == AuditFormat::Xlsx, inputs())?;
 
     status.say("starting the agents");
-    let outcome = audit(&site, args, settings, &status, &mut warnings).await?;
+    let Audited { outcome, earlier_air_ms } = audit(&site, args, settings, &status, &mut warnings).await?;
     let truth = site.check(&outcome);
     drop(status);
 
@@ -62,7 +70,7 @@ pub async fn run(args: &args::Simulate, settings: &Settings) -> Result<Ending, F
             out.write_all(view::audit_report(&report, &site.facility, &Plan::new(&site.facility)).as_bytes())
         })?;
     }
-    print::audit(&report, Some(&truth), &args.output, &target)
+    print::audit(&report, Some(&Simulated { truth, earlier_air_ms }), &args.output, &target)
 }
 
 /// Refuses a flag that the chosen hardware would ignore.
@@ -140,7 +148,7 @@ async fn audit(
     settings: &Settings,
     status: &Status,
     warnings: &mut Vec<String>,
-) -> Result<Outcome, Failure> {
+) -> Result<Audited, Failure> {
     let stop = signals::stop_on_signal()?;
     let cluster = start_cluster(site, args, settings).await?;
     warnings.extend_from_slice(cluster.hub().plan().warnings());
@@ -158,11 +166,33 @@ async fn audit(
             status.audit(&progress.borrow());
         }
     };
-    let outcome = tokio::select! {
-        outcome = cluster.audit(request) => Some(outcome),
+    let audited = tokio::select! {
+        audited = run_all(&cluster, site, args, request) => Some(audited),
         () = stop.cancelled() => None,
         () = show_progress => None,
     };
     cluster.stop().await;
-    outcome.ok_or_else(|| Failure::failed("interrupted"))
+    audited.ok_or_else(|| Failure::failed("interrupted"))
+}
+
+struct Audited {
+    outcome: Outcome,
+    earlier_air_ms: Vec<f64>,
+}
+
+/// A single audit gives out no seats, since none would come after to use them.
+async fn run_all(cluster: &Cluster, site: &Site, args: &args::Simulate, mut request: Request) -> Audited {
+    let mut earlier_air_ms = Vec::new();
+    if args.audits == 1 {
+        return Audited { outcome: cluster.audit(request).await, earlier_air_ms };
+    }
+    let mut series = Series::default();
+    for _ in 1..args.audits {
+        let mut earlier = request.clone();
+        earlier.trace = false;
+        earlier_air_ms.push(series.run(cluster.hub(), earlier).await.air().ms);
+        request.seed = derive(request.seed, &[1]);
+        site.move_tags(args.moved.unwrap_or(0.0), request.seed);
+    }
+    Audited { outcome: series.run(cluster.hub(), request).await, earlier_air_ms }
 }

@@ -21,12 +21,25 @@ const ROWS: usize = 50;
 struct WithTruth<'a> {
     #[serde(flatten)]
     report: Json<'a>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    truth: Option<&'a Truth>,
+    #[serde(flatten)]
+    simulated: Option<&'a Simulated>,
+}
+
+/// What only a simulation knows of an audit.
+#[derive(Serialize)]
+pub struct Simulated {
+    pub truth: Truth,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub earlier_air_ms: Vec<f64>,
 }
 
 /// Prints a report, with how it compares with the simulated world if there is one.
-pub fn audit(report: &Report, truth: Option<&Truth>, output: &AuditOutput, target: &Target) -> Result<Ending, Failure> {
+pub fn audit(
+    report: &Report,
+    simulated: Option<&Simulated>,
+    output: &AuditOutput,
+    target: &Target,
+) -> Result<Ending, Failure> {
     let (summary, filter) = (&report.summary, output.filter());
     logging::warn_all(summary.warnings.iter().map(|warning| plain(warning)));
     if output.format != AuditFormat::Table {
@@ -41,7 +54,7 @@ pub fn audit(report: &Report, truth: Option<&Truth>, output: &AuditOutput, targe
         )]);
     }
     let printed = target.write(|out| match output.format {
-        AuditFormat::Json => json(out, &WithTruth { report: Json::new(report, &filter), truth }),
+        AuditFormat::Json => json(out, &WithTruth { report: Json::new(report, &filter), simulated }),
         AuditFormat::Csv => export::write_csv(report, &filter, out),
         AuditFormat::Xlsx => export::write_xlsx(report, &filter, out),
         AuditFormat::Epcis => export::write_epcis(report, &filter, out),
@@ -49,7 +62,7 @@ pub fn audit(report: &Report, truth: Option<&Truth>, output: &AuditOutput, targe
             let rows = if output.in_full() { usize::MAX } else { ROWS };
             filter.verdicts.iter().try_for_each(|&verdict| tags(out, report, &filter, verdict, rows))?;
             overview(out, report)?;
-            truth.map_or(Ok(()), |truth| marks(out, truth))
+            simulated.map_or(Ok(()), |simulated| marks(out, simulated))
         }
     });
     match printed {
@@ -138,7 +151,17 @@ fn listening(out: &mut dyn Write, llrp: &Llrp) -> io::Result<()> {
     Ok(())
 }
 
-fn marks(out: &mut dyn Write, truth: &Truth) -> io::Result<()> {
+fn marks(out: &mut dyn Write, Simulated { truth, earlier_air_ms }: &Simulated) -> io::Result<()> {
+    if let Some((&first, repeats)) = earlier_air_ms.split_first().filter(|&(&first, _)| first > 0.0) {
+        let rest = match repeats.len() {
+            0 => String::new(),
+            count => {
+                let mean = repeats.iter().sum::<f64>() / count as f64;
+                format!(", and {} on average for {}", duration(mean), counted(count, "repeat", "repeats"))
+            }
+        };
+        writeln!(out, "  Earlier   {} for the first audit{rest}", duration(first))?;
+    }
     let verdicts = match truth.wrong() {
         0 => "no wrong verdict".to_owned(),
         _ => format!("WRONG: {} false missing, {} false present", truth.false_missing, truth.false_present),

@@ -27,11 +27,19 @@ pub fn comparison(results: &[(&Study, &[Row])], format: Format) -> Result<(), Fa
         json!(row).as_object().cloned().into_iter().flatten().chain([("study".into(), study.name.into())]).collect()
     };
     let rows: Vec<_> = results.iter().flat_map(|(study, rows)| rows.iter().map(|row| flat(study, row))).collect();
-    let mut table = Table::new(rows.iter().take(1).flat_map(Map::keys).map(String::as_str));
+    let mut columns = Vec::new();
+    for key in rows.iter().flat_map(Map::keys) {
+        if !columns.contains(&key) {
+            columns.push(key);
+        }
+    }
+    let mut table = Table::new(columns.iter().map(|key| key.as_str()));
     let cell = |value: &Value| {
         value.as_str().map(String::from).or(value.as_number().map(ToString::to_string)).unwrap_or_default()
     };
-    rows.iter().for_each(|row| table.row(row.values().map(cell)));
+    for row in &rows {
+        table.row(columns.iter().map(|&key| row.get(key).map(cell).unwrap_or_default()));
+    }
     either(format, &rows, &table)
 }
 

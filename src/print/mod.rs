@@ -19,7 +19,7 @@ use serde::Serialize;
 
 use crate::args::Format;
 use crate::failure::Failure;
-pub use audit::audit;
+pub use audit::{Simulated, audit};
 pub use changes::{differences, event};
 pub use compare::comparison;
 pub use inventory::{checked, imported, inventory};

@@ -69,6 +69,9 @@ pub struct Settings {
     capture: f64,
     command_loss: f64,
     noise: f64,
+    #[serde(with = "humantime_serde")]
+    tag_memory: Option<Duration>,
+    seatless: f64,
     pub seed: u64,
 
     pub facility: Option<PathBuf>,
@@ -123,6 +126,8 @@ impl Default for Settings {
             capture: 0.0,
             command_loss: 0.0,
             noise: 0.0,
+            tag_memory: None,
+            seatless: 0.0,
             seed: 0,
             facility: None,
             listen: SocketAddr::from(([127, 0, 0, 1], 7420)),
@@ -225,6 +230,9 @@ impl Settings {
         let mut flaws = Flaws::default();
         flaws.command_loss = self.command_loss;
         flaws.noise = self.noise;
+        flaws.tag_memory = self.tag_memory;
+        flaws.timing = self.timing();
+        flaws.seatless = self.seatless;
         flaws
     }
 
@@ -241,6 +249,7 @@ impl Settings {
             rate("capture", self.capture),
             rate("command_loss", self.command_loss),
             rate("noise", self.noise),
+            rate("seatless", self.seatless),
             ("string_length", (1..=MAX_WIDTH).contains(&self.string_length), "a number of bits from 1 to 96"),
             ("load", self.load.is_none_or(|load| Tuning::LOADS.contains(&load)), "a number from 0.1 to 100"),
             (

@@ -29,8 +29,15 @@ pub struct TraceLine {
     pub slot_bits: u32,
     /// The slots in which tags sent IDs, in units of 96 bits.
     pub id_slots: u32,
+    /// The part of `ms` in which tags wrote their seats.
+    #[serde(skip_serializing_if = "is_zero")]
+    pub write_ms: f64,
     /// The round's air time.
     pub ms: f64,
+}
+
+fn is_zero(ms: &f64) -> bool {
+    *ms == 0.0
 }
 
 /// What an audit put on the air, by the air model.
@@ -100,14 +107,15 @@ impl Costs {
     /// Charges a batch, which takes as long as its slowest reader.
     pub(super) fn add_batch(&mut self, facility: &Facility, request: &Request, done: Yield, turns: &[Taken]) {
         let timing = &request.timing;
-        let time_of = |rounds: &[Ran]| rounds.iter().map(|(_, cost)| timing.time(cost)).sum::<AirTime>();
-        let payload_of = |turn: &Taken| turn.rounds.iter().map(|(_, cost)| timing.payload_time(cost)).sum::<AirTime>();
+        let time_of = |rounds: &[Ran]| rounds.iter().map(|ran| ran.time(timing)).sum::<AirTime>();
+        let payload_of =
+            |turn: &Taken| turn.rounds.iter().map(|ran| timing.payload_time(&ran.cost) + ran.write).sum::<AirTime>();
         let slowest =
             turns.iter().map(|turn| &turn.rounds[..]).max_by_key(|rounds| time_of(rounds)).unwrap_or_default();
-        for (kind, cost) in slowest {
-            match self.uses.iter_mut().find(|(used_for, _)| used_for == kind) {
-                Some((_, so_far)) => *so_far += timing.time(cost),
-                None => self.uses.push((kind, timing.time(cost))),
+        for ran in slowest {
+            match self.uses.iter_mut().find(|(used_for, _)| *used_for == ran.kind) {
+                Some((_, so_far)) => *so_far += ran.time(timing),
+                None => self.uses.push((ran.kind, ran.time(timing))),
             }
         }
         self.time += time_of(slowest);
@@ -132,7 +140,8 @@ impl Costs {
         });
     }
 
-    fn add_round(&mut self, request: &Request, pass: u32, reader: &ReaderId, (kind, cost): &Ran) {
+    fn add_round(&mut self, request: &Request, pass: u32, reader: &ReaderId, ran: &Ran) {
+        let Ran { kind, cost, write } = *ran;
         self.air.reader_bits += cost.reader_bits();
         self.air.tag_bits += cost.tag_bits();
         self.air.slots += u64::from(cost.slots + cost.id_slots);
@@ -148,7 +157,8 @@ impl Costs {
                 slots: cost.slots,
                 slot_bits: cost.slot_bits,
                 id_slots: cost.id_slots,
-                ms: request.timing.time(cost).ms(),
+                write_ms: write.ms(),
+                ms: ran.time(&request.timing).ms(),
             });
         }
     }

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use rollcall_common::Epc;
 
-use super::Costs;
+use super::{Costs, Experience};
 use crate::protocol::{Protocol, Remarks};
 
 /// What the way in which a tag was heard says of it.
@@ -16,6 +16,8 @@ pub(crate) enum TagKind {
     /// It answered only after every programmable tag had been silenced.
     Plain,
     Programmable,
+    /// It answered at its seat, and so no other reader had a chance to hear it.
+    Seated,
 }
 
 /// Where a tag was heard best.
@@ -58,6 +60,8 @@ pub(crate) struct Evidence {
     /// Whether `auto` took some tags' bits on trust.
     pub unchecked: bool,
     pub remarks: Remarks,
+    /// What to hand on to the next audit, if this one was handed any and could add to it.
+    pub experience: Option<Experience>,
     pub costs: Costs,
     /// How long the coordinator computed while readers waited, by the wall clock.
     pub thinking: Duration,

@@ -8,7 +8,9 @@ use rollcall_common::Epc;
 use rollcall_common::hash::{Digest, derive};
 
 use super::Request;
+use super::entry::{Entry, How};
 use super::evidence::{Hearing, Sighting, TagKind};
+use super::experience::Learner;
 use crate::facility::Facility;
 use crate::inventory::Inventory;
 use crate::protocol::{Candidates, Notes, Protocol, Read, Signs};
@@ -20,40 +22,12 @@ const LOYALTY_DB: i16 = 15;
 /// A tag that was slow to answer counts as this much weaker.
 const SLOW_DB: i16 = 20;
 
-/// How a tag was heard.
+/// A tag in the course of a batch.
 #[derive(Clone, Copy, PartialEq)]
-enum How {
-    /// `auto` took its bit on trust.
-    Unchecked,
+enum State {
+    Awake,
+    SilentBefore,
     Silenced,
-    /// Its ID was read at this strength, and it was left awake.
-    Read(i16),
-}
-
-#[derive(Clone, Copy)]
-struct Entry {
-    sighting: Sighting,
-    how: How,
-}
-
-impl Entry {
-    /// Takes in another sighting of the same tag. `at_home` is whether that is by the reader that last heard it.
-    fn merge(&mut self, next: Self, at_home: bool) {
-        let earlier = *self;
-        let is_better = match (earlier.how, next.how) {
-            (How::Unchecked, _) => return *self = next,
-            (_, How::Unchecked) => return,
-            (How::Read(best), How::Read(strength)) => strength > best,
-            (How::Read(_), How::Silenced) => earlier.sighting.slow,
-            (How::Silenced, How::Read(_)) => at_home && !next.sighting.slow,
-            (How::Silenced, How::Silenced) => false,
-        };
-        if is_better {
-            *self = next;
-        }
-        self.sighting.wait = earlier.sighting.wait.min(next.sighting.wait);
-        self.sighting.kind = earlier.sighting.kind.max(next.sighting.kind);
-    }
 }
 
 /// Tags are numbered through the inventory, and then through the known strangers, which begin with the reference tags.
@@ -70,7 +44,12 @@ pub(super) struct Ledger {
     new_strangers: BTreeMap<Epc, Entry>,
     hearing: Vec<Hearing>,
     candidates: Arc<Candidates>,
+    /// The signs that call for care at every reader, and all that there were.
     signs: Signs,
+    all_signs: Signs,
+    pub learner: Option<Learner>,
+    /// Whether any reader took one hearing of a seat for enough.
+    heard_once: bool,
     /// Whether any reader took bits on trust, and whether such a reader had sifted.
     unchecked: bool,
     unchecked_after_sifting: bool,
@@ -85,6 +64,7 @@ pub(super) struct Heard {
     pub hearing: Vec<Hearing>,
     pub dirty_channel: bool,
     pub unchecked: bool,
+    pub missed_commands: bool,
 }
 
 impl Ledger {
@@ -137,13 +117,15 @@ impl Ledger {
         self.candidates.clone()
     }
 
-    /// Whether the channel has shown itself not to be clean.
-    pub fn is_dirty(&self) -> bool {
-        self.signs != Signs::default()
-    }
-
-    pub fn has_missed_commands(&self) -> bool {
-        self.signs.missed_command
+    /// The faults that a batch of these readers must reckon with.
+    pub fn faults_at(&self, readers: &[usize]) -> Signs {
+        let mut faults = self.signs;
+        if let Some(learner) = &self.learner {
+            for &reader in readers {
+                faults |= learner.assumed(reader);
+            }
+        }
+        faults
     }
 
     /// A new epoch wakes every tag, so all are candidates again. Gives a key under which no two share a digest, since
@@ -161,7 +143,12 @@ impl Ledger {
                 sorted.sort_unstable()
             }
             if sorted.windows(2).all(|pair| pair[0] != pair[1]) {
-                self.candidates = Arc::new(Candidates { tags: (0..digests.len() as u32).collect(), digests });
+                self.candidates = Arc::new(Candidates {
+                    tags: (0..digests.len() as u32).collect(),
+                    all_digests: Arc::new(digests.clone()),
+                    digests,
+                    silenced_by: vec![Arc::default(); self.hearing.len()],
+                });
                 return key;
             }
             attempt += 1;
@@ -169,43 +156,72 @@ impl Ledger {
     }
 
     /// Takes in a finished batch, and drops the tags that it silenced from the candidates. Gives their number.
-    pub fn record(&mut self, batch: Vec<(usize, Notes)>) -> usize {
+    pub fn record(&mut self, mut batch: Vec<Notes>) -> usize {
         let candidates = std::mem::take(&mut self.candidates);
-        let mut silenced = vec![false; self.entries.len()];
-        for (reader, notes) in batch {
-            self.signs.impostor |= notes.signs.impostor;
-            self.signs.loss |= notes.signs.loss;
-            self.signs.missed_command |= notes.signs.missed_command;
-            self.unguarded |= notes.unguarded;
-            self.unchecked |= notes.unchecked;
-            self.unchecked_after_sifting |= notes.unchecked && notes.sifted;
-            let entry = |how, kind| Entry {
-                sighting: Sighting { reader: reader as u16, antenna: 0, wait: 0, slow: false, kind },
-                how,
-            };
-            let by_bit = entry(if notes.unchecked { How::Unchecked } else { How::Silenced }, TagKind::Programmable);
-            for &found in &notes.found {
-                let tag = candidates.tags[found as usize] as usize;
-                self.enter(tag, by_bit, false);
-                // Readers of one batch share no tags, so one of two that heard it heard an impostor.
-                self.signs.impostor |= std::mem::replace(&mut silenced[tag], true);
+        let mut silenced_by = candidates.silenced_by.clone();
+        let mut states = vec![State::SilentBefore; self.entries.len()];
+        for &tag in &candidates.tags {
+            states[tag as usize] = State::Awake;
+        }
+        for notes in &mut batch {
+            let first_silenced = self.record_turn(notes, &candidates, &mut states);
+            Arc::make_mut(&mut silenced_by[notes.reader]).extend(first_silenced);
+            self.note_signs(notes);
+        }
+        if let Some(learner) = &mut self.learner {
+            learner.record_seats(&mut batch, |tag| states[tag as usize] == State::Silenced);
+        }
+        let all = candidates.tags.iter().zip(&candidates.digests);
+        let (tags, digests) = all.filter(|&(&tag, _)| states[tag as usize] == State::Awake).unzip();
+        self.candidates =
+            Arc::new(Candidates { tags, digests, all_digests: candidates.all_digests.clone(), silenced_by });
+        candidates.tags.len() - self.candidates.tags.len()
+    }
+
+    /// Enters the tags of one turn, and gives those that were awake until then.
+    fn record_turn(&mut self, notes: &mut Notes, candidates: &Candidates, states: &mut [State]) -> Vec<u32> {
+        let entry = |how, kind| Entry::tracked(notes.reader, how, kind);
+        let mut first_silenced = Vec::new();
+        let mut silence = |tag: usize| {
+            let state = std::mem::replace(&mut states[tag], State::Silenced);
+            if state == State::Awake {
+                first_silenced.push(tag as u32);
             }
-            let queried_kind = self.queried_kind.unwrap_or(TagKind::Unknown);
-            for (epcs, kind) in [(notes.read, TagKind::Programmable), (notes.queried, queried_kind)] {
-                for epc in epcs {
-                    let Some(tag) = self.number_of(&epc) else {
-                        self.enter_stranger(epc, entry(How::Silenced, kind));
-                        continue;
-                    };
-                    self.enter(tag, entry(How::Silenced, kind), false);
-                    silenced[tag] = true;
-                }
+            notes.signs.forgetting |= state == State::SilentBefore;
+            state
+        };
+        let by_seat = Entry { once: notes.seats.once, ..entry(How::Silenced, TagKind::Seated) };
+        for &tag in &notes.seats.heard {
+            self.enter(tag as usize, by_seat, false);
+            silence(tag as usize);
+        }
+        let by_bit = entry(if notes.unchecked { How::Unchecked } else { How::Silenced }, TagKind::Programmable);
+        for tag in notes.found.iter().map(|&found| candidates.tag(found) as usize) {
+            self.enter(tag, by_bit, false);
+            // Readers of one batch share no tags, so one of two that heard it heard an impostor.
+            notes.signs.impostor |= silence(tag) == State::Silenced;
+        }
+        let queried_kind = self.queried_kind.unwrap_or(TagKind::Unknown);
+        for (epcs, kind) in [(&mut notes.read, TagKind::Programmable), (&mut notes.queried, queried_kind)] {
+            for epc in epcs.drain(..) {
+                let Some(tag) = self.number_of(&epc) else {
+                    self.enter_stranger(epc, entry(How::Silenced, kind));
+                    continue;
+                };
+                self.enter(tag, entry(How::Silenced, kind), false);
+                silence(tag);
             }
         }
-        let awake = candidates.tags.iter().zip(&candidates.digests).filter(|&(&tag, _)| !silenced[tag as usize]);
-        let (tags, digests) = awake.unzip();
-        self.candidates = Arc::new(Candidates { tags, digests });
-        candidates.tags.len() - self.candidates.tags.len()
+        first_silenced
+    }
+
+    fn note_signs(&mut self, notes: &Notes) {
+        self.all_signs |= notes.signs;
+        self.signs |= self.learner.as_mut().map_or(notes.signs, |learner| learner.news(notes));
+        self.heard_once |= notes.seats.once;
+        self.unguarded |= notes.unguarded;
+        self.unchecked |= notes.unchecked;
+        self.unchecked_after_sifting |= notes.unchecked && notes.sifted;
     }
 
     /// Takes in tags that were left awake, and so stay candidates. Gives how many listed ones were new.
@@ -218,6 +234,7 @@ impl Ledger {
             let entry = Entry {
                 sighting: Sighting { reader, antenna, wait, slow, kind: TagKind::Unknown },
                 how: How::Read(strength + LOYALTY_DB * i16::from(at_home) - SLOW_DB * i16::from(slow)),
+                once: false,
             };
             let Some(tag) = tag else {
                 self.enter_stranger(epc, entry);
@@ -244,16 +261,18 @@ impl Ledger {
         self.new_strangers.entry(epc).and_modify(|earlier| earlier.merge(entry, false)).or_insert(entry);
     }
 
-    /// Forgets what was taken on trust if there may have been impostors or missed commands, and says whether it did.
+    /// Forgets what was taken on trust if there may have been impostors, noise or missed commands, and says whether it did.
     /// The pass must then be run again, since a tag may be silent under another's name.
     pub fn withdraw_doubted(&mut self) -> bool {
         let had_impostors =
             (self.unchecked && self.signs.impostor) || (self.unchecked_after_sifting && self.signs.loss);
-        let doubted = had_impostors || (self.unguarded && self.signs.missed_command);
+        let had_noise = self.signs.noise && (self.unchecked || self.heard_once);
+        let doubted = had_impostors || had_noise || (self.unguarded && self.signs.missed_command);
         if doubted {
             for entry in &mut self.entries {
-                entry.take_if(|entry| entry.how == How::Unchecked);
+                entry.take_if(|entry| entry.how == How::Unchecked || (had_noise && entry.once));
             }
+            self.heard_once &= !had_noise;
             self.unguarded = false;
             self.unchecked = false;
             self.unchecked_after_sifting = false;
@@ -262,7 +281,6 @@ impl Ledger {
     }
 
     pub fn close(mut self) -> Heard {
-        let dirty_channel = self.is_dirty();
         let known = self.entries.split_off(self.inventory.len());
         let heard_again =
             self.strangers.epcs().iter().zip(known).filter_map(|(epc, entry)| Some((epc.clone(), entry?)));
@@ -271,7 +289,8 @@ impl Ledger {
             listed: self.entries.into_iter().map(|entry| entry.map(|entry| entry.sighting)).collect(),
             unlisted: unlisted.map(|(epc, entry)| (epc, entry.sighting)).collect(),
             hearing: self.hearing,
-            dirty_channel,
+            dirty_channel: self.all_signs.is_dirty() || self.all_signs.forgetting,
+            missed_commands: self.all_signs.missed_command,
             unchecked: self.unchecked,
         }
     }

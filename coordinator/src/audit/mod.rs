@@ -2,15 +2,19 @@
 
 pub(crate) mod costs;
 mod driver;
+mod entry;
 mod evidence;
+mod experience;
 mod ledger;
 mod passes;
 mod request;
 
 pub use crate::outcome::{Outcome, run};
+pub use crate::series::Series;
 pub use crate::verdict::Finding;
 pub(crate) use costs::Costs;
 pub use costs::TraceLine;
 pub(crate) use evidence::{Evidence, Sighting, TagKind};
+pub(crate) use experience::Experience;
 pub(crate) use passes::gather;
 pub use request::{Progress, Request};

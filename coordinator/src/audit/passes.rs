@@ -1,6 +1,7 @@
 //! Takes the readers through their batches, pass by pass, until none has a turn to take.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use rollcall_common::hash::derive;
@@ -8,6 +9,7 @@ use tracing::warn;
 
 use super::costs::{Costs, Yield};
 use super::driver::{Driver, Kinds};
+use super::experience::Learner;
 use super::ledger::Ledger;
 use super::{Evidence, Progress, Request};
 use crate::hub::Hub;
@@ -28,6 +30,7 @@ pub(crate) async fn gather(hub: &Hub, request: &Request) -> Evidence {
         costs: Costs::default(),
         failed: BTreeMap::new(),
         kinds: Vec::new(),
+        neighbours: neighbours(hub, request.protocol),
         epoch: None,
         has_plain_tags: false,
         read_plain_tags: false,
@@ -37,7 +40,8 @@ pub(crate) async fn gather(hub: &Hub, request: &Request) -> Evidence {
         audit.fail(reader, reason);
     }
     audit.sort_readers();
-    // A pass is run again with a reader fewer, or once each so that `auto` checks every tag and guards against missed
+    audit.recall_experience();
+    // A pass is run again with a reader fewer, or once each so that `auto` guards against impostors, noise and missed
     // commands. Readers that are due again after a review have a limit on their time. So this ends.
     let mut pass = 0;
     while audit.is_anyone_due() {
@@ -51,6 +55,19 @@ pub(crate) async fn gather(hub: &Hub, request: &Request) -> Evidence {
     audit.conclude()
 }
 
+/// Only `auto` looks for the tags that a reader's neighbours have silenced.
+fn neighbours(hub: &Hub, protocol: Protocol) -> Arc<[Vec<u16>]> {
+    if protocol != Protocol::Auto {
+        return Arc::default();
+    }
+    let mut neighbours: Vec<_> = (0..hub.facility().readers().len()).map(|reader| vec![reader as u16]).collect();
+    for &(first, second) in hub.plan().edges() {
+        neighbours[first].push(second as u16);
+        neighbours[second].push(first as u16);
+    }
+    neighbours.into()
+}
+
 struct Audit<'a> {
     hub: &'a Hub,
     request: &'a Request,
@@ -59,6 +76,7 @@ struct Audit<'a> {
     costs: Costs,
     failed: BTreeMap<usize, String>,
     kinds: Kinds,
+    neighbours: Arc<[Vec<u16>]>,
     /// `None` when the next pass needs a new one.
     epoch: Option<Epoch>,
     has_plain_tags: bool,
@@ -104,6 +122,18 @@ impl Audit<'_> {
         }
     }
 
+    fn recall_experience(&mut self) {
+        if self.request.protocol == Protocol::Auto {
+            let facility = self.hub.facility();
+            let able = (0..facility.readers().len()).map(|reader| self.hub.has_seats(reader)).collect();
+            self.ledger.learner = Learner::new(self.request, facility, &self.ledger.strangers(), able);
+        }
+    }
+
+    fn has_roll(&self, reader: usize) -> bool {
+        self.ledger.learner.as_ref().is_some_and(|learner| learner.seats().has_roll(reader))
+    }
+
     fn is_due(&self, reader: usize) -> bool {
         self.kinds.iter().any(|kind| kind.is_due(reader))
     }
@@ -119,15 +149,18 @@ impl Audit<'_> {
             Some(epoch) => epoch,
             None => self.begin_epoch(seed).await,
         };
-        for (done, planned) in (0..).zip(self.hub.plan().batches()) {
-            self.announce(pass, done);
-            let readers: Vec<_> = planned.iter().copied().filter(|&reader| self.is_due(reader)).collect();
-            if readers.is_empty() {
-                continue;
-            }
-            let batch = self.terms(epoch, derive(seed, &[u64::MAX, done.into()]) as u16);
-            if !self.batch(pass, &readers, batch).await || self.ledger.withdraw_doubted() {
-                return false;
+        for is_roll in [true, false] {
+            for (done, planned) in (0..).zip(self.hub.plan().batches()) {
+                self.announce(pass, if is_roll { 0 } else { done });
+                let has_turn = |&reader: &usize| self.is_due(reader) && (!is_roll || self.has_roll(reader));
+                let readers: Vec<_> = planned.iter().copied().filter(has_turn).collect();
+                if readers.is_empty() {
+                    continue;
+                }
+                let batch = self.terms(&readers, epoch, derive(seed, &[u64::MAX, done.into()]) as u16);
+                if !self.batch(pass, &readers, Batch { is_roll, ..batch }).await || self.ledger.withdraw_doubted() {
+                    return false;
+                }
             }
         }
         true
@@ -162,7 +195,11 @@ impl Audit<'_> {
         for kind in &mut self.kinds {
             kind.conclude(&holders, &mut remarks);
         }
-        if self.ledger.has_missed_commands() {
+        let readers = self.hub.facility().readers();
+        let has_finished = |reader: usize| readers[reader].enabled && !self.failed.contains_key(&reader);
+        let experience = self.ledger.learner.take().map(|learner| learner.conclude(self.hub.facility(), has_finished));
+        let heard = self.ledger.close();
+        if heard.missed_commands {
             let caveat = "that no tag missed several commands in a row, though some were seen to miss one";
             remarks.caveats.push(caveat.into());
         }
@@ -175,7 +212,6 @@ impl Audit<'_> {
                 order[reader] = place;
             }
         }
-        let heard = self.ledger.close();
         Evidence {
             protocol: self.request.protocol,
             listed: heard.listed,
@@ -188,6 +224,7 @@ impl Audit<'_> {
             dirty_channel: heard.dirty_channel,
             unchecked: heard.unchecked,
             remarks,
+            experience,
             costs: self.costs,
             thinking: self.thinker.spent,
         }
@@ -199,15 +236,24 @@ impl Audit<'_> {
     }
 
     /// What the turns of a batch are told.
-    fn terms(&self, epoch: Epoch, first_seed: u16) -> Batch {
+    fn terms(&self, readers: &[usize], epoch: Epoch, first_seed: u16) -> Batch {
+        let faults = self.ledger.faults_at(readers);
+        let learner = self.ledger.learner.as_ref();
         Batch {
             protocol: self.request.protocol,
             tuning: self.request.tuning,
             timing: self.request.timing,
-            wary: self.request.tuning.thorough || self.ledger.is_dirty(),
-            guarded: self.ledger.has_missed_commands(),
+            wary: self.request.tuning.thorough || self.request.wary || faults.is_dirty(),
+            is_dirty: faults.is_dirty(),
+            guarded: faults.missed_command,
+            has_revenants: faults.forgetting,
+            neighbours: self.neighbours.clone(),
+            conditions: learner.map(Learner::conditions),
+            seats: learner.map(|learner| learner.seats().clone()),
+            is_roll: false,
+            serial: self.hub.next_serial(),
             candidates: self.ledger.candidates(),
-            holders: self.ledger.holders().into(),
+            holders: if self.kinds.len() > 1 { self.ledger.holders().into() } else { Arc::default() },
             plain_tags: self.read_plain_tags,
             epoch: epoch.number,
             key: epoch.key,
@@ -224,9 +270,12 @@ impl Audit<'_> {
         for (reader, reason) in ran.failed {
             self.fail(reader, reason);
         }
-        let silenced = ran.taken.iter_mut().filter_map(|turn| Some((turn.reader, turn.silenced.take()?))).collect();
+        let silenced = ran.taken.iter_mut().filter_map(|turn| turn.silenced.take()).collect();
         let mut found = self.with_ledger(move |ledger| ledger.record(silenced)).await;
         for turn in &mut ran.taken {
+            if let Some(learner) = self.ledger.learner.as_mut().filter(|_| turn.spoilt) {
+                learner.lose_notes(turn.reader);
+            }
             found += self.ledger.record_reads(turn.reader, std::mem::take(&mut turn.reads), &self.request.last_readers);
         }
         self.costs.add_batch(self.hub.facility(), self.request, Yield { pass, candidates, found }, &ran.taken);

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use rollcall_common::{Epc, Promise, Timing};
 use tokio::sync::watch;
 
+use super::Experience;
 use crate::inventory::Inventory;
 use crate::protocol::{Protocol, Tuning};
 
@@ -33,6 +34,10 @@ pub struct Request {
     pub strangers: Vec<Epc>,
     /// More of them, which have left and may come back. No reader listens any longer for these.
     pub(crate) absent_strangers: Vec<Epc>,
+    /// Whether a stranger is so likely that no tag's bit is to be taken on trust.
+    pub(crate) wary: bool,
+    /// With none, the audit gives out no seats and spends no air for the sake of later ones.
+    pub(crate) experience: Option<Experience>,
     /// Whether the outcome keeps a line for each round of each reader.
     pub trace: bool,
     /// Is told how the audit goes.
@@ -53,6 +58,8 @@ impl Request {
             promise: Promise::default(),
             strangers: Vec::new(),
             absent_strangers: Vec::new(),
+            wary: false,
+            experience: None,
             trace: false,
             progress: watch::Sender::default(),
         }

@@ -53,7 +53,7 @@ pub struct Hub {
     /// Held through an audit, so that there is one at a time.
     pub(crate) floor: tokio::sync::Mutex<()>,
     changed: watch::Sender<()>,
-    /// Numbers links, turns and epochs. It starts at random, so that none repeats after a restart or a restore.
+    /// Numbers links, turns, batches and epochs. It starts at random, so that none repeats after a restart or a restore.
     serial: AtomicU64,
     pub(crate) lore: Arc<Mutex<Lore>>,
 }
@@ -183,6 +183,13 @@ impl Hub {
     /// How to use a reader, if it is an LLRP reader.
     pub(crate) fn scan_limits(&self, reader: usize) -> Option<ScanLimits> {
         self.agents.get(&reader)?.radio.as_ref()?.info.as_ref()?.limits
+    }
+
+    /// Whether a reader's radio can send the commands of seats.
+    pub(crate) fn has_seats(&self, reader: usize) -> bool {
+        let Some(agent) = self.agents.get(&reader) else { return false };
+        let info = agent.radio.as_ref().and_then(|radio| radio.info.as_ref());
+        info.is_some_and(|info| info.limits.is_none() && info.firmware.ends_with(rollcall_proto::SEATS_MARK))
     }
 
     /// Waits until no reader can be transmitting: every lease has been handed back or has run out.

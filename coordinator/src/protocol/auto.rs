@@ -10,6 +10,7 @@ use std::sync::Arc;
 
 use super::check::Answers;
 use super::pilots::Table;
+use super::seats::offer;
 use super::sift::{self, Sequel, Sifted};
 use super::{Group, Step, sieve, sweep};
 
@@ -40,6 +41,9 @@ fn after_sifting(group: &mut Group<'_>, sifted: Sifted) -> Step {
     if let Sifted::Few(tags) = sifted {
         return group.split(|member, reader| sweep::read_all(reader, tags[member]));
     }
+    if group.batch.candidates.tags.is_empty() && matches!(sifted, Sifted::Whole(_)) && widen(group) {
+        return start(group);
+    }
     let go_on = |group: &mut Group<'_>, sifted| {
         sieve::with_tables(group, sifted, false, |reader, table| match table {
             Some(table) => place(table),
@@ -53,21 +57,49 @@ fn after_sifting(group: &mut Group<'_>, sifted: Sifted) -> Step {
     }
 }
 
+/// Has the readers look for revenants too, if that would be new.
+fn widen(group: &mut Group<'_>) -> bool {
+    let mut is_new = false;
+    for notes in group.notes.iter_mut().filter(|notes| !notes.widened) {
+        notes.widened = true;
+        is_new |= group.batch.revenants(notes.reader).next().is_some();
+    }
+    is_new
+}
+
 fn place(table: Arc<Table>) -> Step {
     Step::alone("place", table.command.clone(), move |reader, reply| {
         let (heard, stray) = table.heard(&reply.strings);
-        reader.own().signs.impostor |= stray;
-        reader.own().wary |= stray;
-        if heard.is_empty() || heard.len() > MOST_CHECKED {
-            return sweep::after(reader, Some(table));
+        if stray && !reader.own().wary && widen(reader) {
+            reader.own().suspicious = true;
+            return Step::reopen(reader, start);
         }
-        let bits =
-            if reader.own().wary { FULL_CHECK_BITS } else { (SPARE_BITS / heard.len()).min(SURE_BITS.into()) as u8 };
-        reader.own().unchecked = bits < SURE_BITS;
-        if bits >= LEAST_BITS {
-            return Answers::new(table, heard, Vec::new()).check(reader, bits);
-        }
+        let candidates = &reader.batch.candidates;
+        let has_revenant = heard.iter().any(|&(_, candidate)| candidates.is_revenant(candidate));
+        let notes = reader.own();
+        notes.signs.impostor |= stray || (notes.suspicious && !has_revenant);
+        notes.wary |= notes.signs.impostor;
         let unheard = table.placed.iter().map(|&(place, _)| place).filter(|&place| !reply.strings.get(place)).collect();
-        Answers::new(table, heard, unheard).acknowledge(reader)
+        offer::to_heard(reader, heard, |reader, unseated| make_sure(reader, table, unseated, unheard))
     })
+}
+
+/// Checks and acknowledges the candidates that set their bits and took no seat.
+fn make_sure(reader: &mut Group<'_>, table: Arc<Table>, heard: Vec<(u32, u32)>, unheard: Vec<u32>) -> Step {
+    if heard.is_empty() || heard.len() > MOST_CHECKED {
+        return sweep::after(reader, Some(table));
+    }
+    // Only tags that are known to take no seat are ever taken on trust where there are seats.
+    let candidates = &reader.batch.candidates;
+    let mut tags = heard.iter().map(|&(_, candidate)| candidates.tag(candidate));
+    let may_trust = reader.seats().is_none_or(|seats| tags.any(|tag| seats.seating.is_seatless(tag)));
+    let bits = match may_trust && !reader.own().wary {
+        true => (SPARE_BITS / heard.len()).min(SURE_BITS.into()) as u8,
+        false => FULL_CHECK_BITS,
+    };
+    reader.own().unchecked = bits < SURE_BITS;
+    if bits >= LEAST_BITS {
+        return Answers::new(table, heard, Vec::new()).check(reader, bits);
+    }
+    Answers::new(table, heard, unheard).acknowledge(reader)
 }

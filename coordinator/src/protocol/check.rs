@@ -54,10 +54,10 @@ impl Answers {
             return sweep::after(reader, Some(self.table));
         }
         let seed = reader.seed();
-        let digests = &reader.batch.candidates.digests;
+        let candidates = &reader.batch.candidates;
         let places: Vec<_> = self.heard.iter().map(|&(place, _)| place).collect();
         let command =
-            encode::check(seed, &places, bits, |rank| digests[self.heard[rank].1 as usize].fingerprint(seed, bits));
+            encode::check(seed, &places, bits, |rank| candidates.digest(self.heard[rank].1).fingerprint(seed, bits));
         Step::alone("check", command, move |reader, reply| {
             let asked = std::mem::take(&mut self.heard);
             let unheard_before = std::mem::take(&mut self.unheard);
@@ -86,8 +86,10 @@ impl Answers {
         let (places, found): (Vec<_>, Vec<_>) = self.heard.into_iter().unzip();
         reader.own().found = found;
         let listing = encode::acknowledge(&places, false);
-        let sparing = encode::acknowledge(&self.unheard, true);
-        let command = std::cmp::min_by_key(listing, sparing, |command| command.cost().payload_bits);
+        // Sparing would silence any tag that missed the check. Beside seats few tags are checked, so it saves nothing.
+        let sparing = (reader.own().seats.heard.is_empty()).then(|| encode::acknowledge(&self.unheard, true));
+        let command =
+            sparing.filter(|sparing| sparing.cost().payload_bits < listing.cost().payload_bits).unwrap_or(listing);
         Step::alone("acknowledge", command, |reader, _| sweep::after(reader, Some(self.table)))
     }
 }

@@ -6,7 +6,7 @@ use std::ops::Range;
 use rollcall_common::encode::{self, Encoded};
 
 use super::step::Then;
-use super::{Batch, Group, Hearing, Notes, Protocol, Step, aloha};
+use super::{Batch, Group, Hearing, Notes, Protocol, Step, aloha, seats};
 
 /// What is to happen next. Readers are known by their position in the batch, as its members.
 pub(super) enum Move {
@@ -35,19 +35,31 @@ pub(super) struct Exchange {
 }
 
 impl Exchange {
-    /// Starts the turns of `readers` readers.
-    pub fn start(batch: Batch, readers: usize) -> (Self, Vec<Move>) {
+    /// Starts the turns of these readers of the facility.
+    pub fn start(batch: Batch, readers: &[usize]) -> (Self, Vec<Move>) {
+        let notes = |&reader: &usize| Notes {
+            reader,
+            next_seed: batch.first_seed,
+            widened: batch.has_revenants,
+            ..Notes::default()
+        };
         let open = encode::open(batch.epoch, batch.key);
         let mut exchange = Self {
-            notes: (0..readers).map(|_| Notes { next_seed: batch.first_seed, ..Notes::default() }).collect(),
+            notes: readers.iter().map(notes).collect(),
             waiting: BTreeMap::new(),
-            owes_id_read: vec![batch.plain_tags && batch.protocol != Protocol::Inventory; readers],
+            owes_id_read: vec![
+                batch.plain_tags && batch.protocol != Protocol::Inventory && !batch.is_roll;
+                readers.len()
+            ],
             batch,
         };
         let mut moves = Vec::new();
-        if readers > 0 {
-            let first = Step::shared("open", open, |group, _| group.batch.protocol.start(group));
-            exchange.take(0..readers, first, &mut moves);
+        if !readers.is_empty() {
+            let first = Step::shared("open", open, |group, _| match group.batch.is_roll {
+                true => seats::roll::start(group),
+                false => group.batch.protocol.start(group),
+            });
+            exchange.take(0..readers.len(), first, &mut moves);
         }
         (exchange, moves)
     }

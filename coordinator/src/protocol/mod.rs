@@ -6,13 +6,16 @@
 
 mod aloha;
 mod auto;
+mod candidates;
 mod check;
+mod conditions;
 mod count;
 mod exchange;
 pub(crate) mod gen2;
 mod ismti;
 mod pilots;
 mod reply;
+pub(crate) mod seats;
 mod shortlist;
 mod sieve;
 mod sift;
@@ -28,7 +31,9 @@ use std::str::FromStr;
 use rollcall_common::{BitVec, MAX_WIDTH};
 use serde::{Deserialize, Serialize};
 
-pub(crate) use step::{Batch, Candidates, Group, Hearing, Notes, Signs, Step};
+pub(crate) use candidates::Candidates;
+pub(crate) use conditions::{Conditions, EmptyBits};
+pub(crate) use step::{Batch, Group, Hearing, Notes, Signs, Step};
 pub(crate) use tracking::Tracking;
 pub(crate) use turns::{Action, Effort, Ran, Read, Remarks, Taken, Turns};
 

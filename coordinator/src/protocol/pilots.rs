@@ -41,8 +41,8 @@ pub(super) struct Table {
 impl Table {
     /// Places `list`. With `hush`, tags fall silent as soon as they have replied.
     pub fn new(group: &mut Group<'_>, list: &[u32], hush: bool) -> Self {
-        let digests = &group.batch.candidates.digests;
-        let tags: Vec<_> = list.iter().map(|&candidate| (digests[candidate as usize], candidate)).collect();
+        let candidates = &group.batch.candidates;
+        let tags: Vec<_> = list.iter().map(|&candidate| (candidates.digest(candidate), candidate)).collect();
         let strings = Strings::fitting((list.len() as f64 * FRAME_BITS_PER_TAG) as usize + 8);
         let mut bucket = if list.len() < SHORT_LIST { BUCKET_OF_SHORT_LISTS } else { BUCKET };
         loop {

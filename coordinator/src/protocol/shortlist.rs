@@ -4,7 +4,7 @@ use rayon::prelude::*;
 use rollcall_common::BitVec;
 use rollcall_common::hash::Digest;
 
-use super::Group;
+use super::{Group, Notes};
 
 /// Candidates are shared out between threads in runs of this many.
 const CHUNK: usize = 16_384;
@@ -22,9 +22,19 @@ impl Frame {
     fn place(&self, digest: Digest) -> u32 {
         digest.pick(self.seed, self.lane, self.bits)
     }
+
+    /// Whether these tags would have set just the bits that a member heard.
+    fn is_explained(&self, member: usize, digests: &[Digest]) -> bool {
+        let mut explained = BitVec::zeros(self.bits as usize);
+        for &digest in digests {
+            explained.set(self.place(digest));
+        }
+        explained == self.heard[member]
+    }
 }
 
-/// For each reader, the candidates whose bit it heard in every frame. Notes any reply that none of them explains.
+/// For each reader, the candidates whose bit it heard in every frame. Where they leave a reply unexplained,
+/// revenants are sifted too, and a reply that those do not explain either is noted.
 pub(super) fn draw_up(group: &mut Group<'_>, frames: &[Frame]) -> Vec<Vec<u32>> {
     let digests = &group.batch.candidates.digests[..];
     let mut lists = vec![Vec::new(); group.notes.len()];
@@ -37,15 +47,26 @@ pub(super) fn draw_up(group: &mut Group<'_>, frames: &[Frame]) -> Vec<Vec<u32>> 
             _ => survivors::<16>(digests, frames, first, lists),
         }
     }
-    group.notes.par_iter_mut().zip(&lists).enumerate().for_each(|(member, (notes, list))| {
-        let listed: Vec<_> = list.iter().map(|&candidate| digests[candidate as usize]).collect();
+    let batch = group.batch;
+    let is_unexplained = |member: usize, list: &[u32]| {
+        let listed: Vec<_> = list.iter().map(|&candidate| batch.candidates.digest(candidate)).collect();
+        frames.iter().any(|frame| !frame.is_explained(member, &listed))
+    };
+    let unexplained: Vec<_> = lists.par_iter().enumerate().map(|(member, list)| is_unexplained(member, list)).collect();
+    // Tags forget in crowds, so what shows at one reader may be hidden at the next.
+    let widens = unexplained.contains(&true);
+    let conclude = |(member, (notes, list)): (usize, (&mut Notes, &mut Vec<u32>))| {
         notes.sifted = true;
-        notes.signs.impostor |= frames.iter().any(|frame| {
-            let mut explained = BitVec::zeros(frame.bits as usize);
-            listed.iter().for_each(|&digest| explained.set(frame.place(digest)));
-            explained != frame.heard[member]
-        });
-    });
+        notes.widened |= widens;
+        let candidates = list.len();
+        if notes.widened {
+            let survives = |digest: Digest| frames.iter().all(|frame| frame.heard[member].get(frame.place(digest)));
+            list.extend(batch.revenants(notes.reader).filter(|&revenant| survives(batch.candidates.digest(revenant))));
+        }
+        notes.suspicious |= unexplained[member];
+        notes.signs.impostor |= unexplained[member] && (list.len() == candidates || is_unexplained(member, list));
+    };
+    group.notes.par_iter_mut().zip(&mut lists).enumerate().for_each(conclude);
     lists
 }
 

@@ -38,8 +38,15 @@ pub(super) fn with_tables(
             let all: Vec<_> = (0..group.batch.candidates.digests.len() as u32).collect();
             let shared = table(group, &all);
             group.split(|member, reader| {
-                reader.own().signs.impostor |= has_tags[member] && shared.is_none();
-                step(reader, shared.clone().filter(|_| has_tags[member]))
+                let notes = &reader.notes[0];
+                let revenants: Vec<_> = reader.batch.revenants(notes.reader).take_while(|_| notes.widened).collect();
+                let own = match has_tags[member] {
+                    false => None,
+                    true if revenants.is_empty() => shared.clone(),
+                    true => table(reader, &[&all[..], &revenants].concat()),
+                };
+                reader.own().signs.impostor |= has_tags[member] && own.is_none();
+                step(reader, own)
             })
         }
         Sifted::Apart(lists) => group.split(|member, reader| {

@@ -57,7 +57,7 @@ pub(super) fn start(group: &mut Group<'_>, sequel: Sequel) -> Step {
     // The largest of many rough estimates is well above the largest field, so a batch counts more closely.
     let strings = if group.notes.len() > 1 { 3 } else { 2 };
     counted(group, strings, move |group, tags| {
-        let (most, candidates) = (largest(tags.iter().copied()), group.batch.candidates.digests.len() as f64);
+        let (most, candidates) = (largest(tags.iter().copied()), sought(group) as f64);
         if most <= sequel.few_tags {
             (sequel.then)(group, Sifted::Few(tags))
         } else if most > WORTH_REFINING && BORDERLINE.contains(&(candidates / most)) {
@@ -66,6 +66,13 @@ pub(super) fn start(group: &mut Group<'_>, sequel: Sequel) -> Step {
             Sift::new(tags, sequel).next(group)
         }
     })
+}
+
+/// The most tags that any one reader looks for.
+fn sought(group: &Group<'_>) -> usize {
+    let widened = group.notes.iter().filter(|notes| notes.widened);
+    let revenants = widened.map(|notes| group.batch.revenants(notes.reader).count()).max();
+    group.batch.candidates.digests.len() + revenants.unwrap_or(0)
 }
 
 fn counted(
@@ -89,7 +96,7 @@ impl Sift {
     }
 
     fn next(mut self, group: &mut Group<'_>) -> Step {
-        let Some((strings, frames)) = self.best_round(group.batch.candidates.digests.len(), &group.batch.timing) else {
+        let Some((strings, frames)) = self.best_round(sought(group), &group.batch.timing) else {
             let sifted = match self.frames.is_empty() {
                 true => Sifted::Whole(self.fields.iter().map(|field| field.tags > 0.0).collect()),
                 false => Sifted::Apart(shortlist::draw_up(group, &self.frames)),

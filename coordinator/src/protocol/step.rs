@@ -1,20 +1,13 @@
 //! What a protocol is written in: steps, the group of readers that takes them, and what each reader learns.
 
+use std::sync::Arc;
+
 use rayon::prelude::*;
 use rollcall_common::encode::{self, Encoded};
-use rollcall_common::hash::Digest;
 use rollcall_common::{BitVec, Epc, Timing};
 
-use super::{Protocol, Tuning};
-
-/// The tags that a batch looks for. A candidate is known by its position here.
-#[derive(Debug, Default)]
-pub(crate) struct Candidates {
-    /// Each candidate's position in the audit's list.
-    pub tags: Vec<u32>,
-    /// Each candidate's digest under the pass's key. No two are equal.
-    pub digests: Vec<Digest>,
-}
+use super::seats::{SeatNotes, Seats};
+use super::{Candidates, Conditions, EmptyBits, Protocol, Tuning};
 
 /// Everything that a protocol is told.
 #[derive(Debug, Clone)]
@@ -22,8 +15,18 @@ pub(crate) struct Batch {
     pub protocol: Protocol,
     pub tuning: Tuning,
     pub timing: Timing,
-    pub candidates: std::sync::Arc<Candidates>,
-    pub holders: std::sync::Arc<super::turns::Holders>,
+    pub candidates: Arc<Candidates>,
+    /// It is empty unless commodity readers take part.
+    pub holders: Arc<super::turns::Holders>,
+    /// For each reader of the facility, those that may share tags with it, itself among them.
+    pub neighbours: Arc<[Vec<u16>]>,
+    /// For each reader of the facility. `None` if nothing is kept for later audits.
+    pub conditions: Option<Arc<[Conditions]>>,
+    pub seats: Option<Arc<Seats>>,
+    /// Whether its readers only call their seats, and have their usual turns later.
+    pub is_roll: bool,
+    /// No other batch at any site has it.
+    pub serial: u64,
     pub epoch: u64,
     pub key: u32,
     pub first_seed: u16,
@@ -31,8 +34,12 @@ pub(crate) struct Batch {
     pub plain_tags: bool,
     /// Whether `auto` is to check every fingerprint, because it was asked to or earlier batches gave it cause.
     pub wary: bool,
+    /// Whether impostors are known to be many.
+    pub is_dirty: bool,
     /// Whether tags are known to miss commands, so that `auto` must guard against that wherever it costs air.
     pub guarded: bool,
+    /// Whether silenced tags are known to wake again.
+    pub has_revenants: bool,
 }
 
 /// What one reader heard in one round. Its shape has been checked against the command.
@@ -52,11 +59,36 @@ pub(crate) struct Signs {
     pub loss: bool,
     /// Some tag missed a command.
     pub missed_command: bool,
+    /// A bit was heard that no tag can have set.
+    pub noise: bool,
+    /// Some tag answered that an earlier batch had silenced.
+    pub forgetting: bool,
+}
+
+impl Signs {
+    /// Whether a bit may have come from something other than its candidate.
+    pub fn is_dirty(self) -> bool {
+        self.impostor || self.loss || self.missed_command || self.noise
+    }
+}
+
+impl std::ops::BitOrAssign for Signs {
+    fn bitor_assign(&mut self, other: Self) {
+        self.impostor |= other.impostor;
+        self.loss |= other.loss;
+        self.missed_command |= other.missed_command;
+        self.noise |= other.noise;
+        self.forgetting |= other.forgetting;
+    }
 }
 
 /// What one reader has learnt in its turn.
 #[derive(Debug, Default)]
 pub(crate) struct Notes {
+    /// Its index in the facility.
+    pub reader: usize,
+    pub seats: SeatNotes,
+    pub empty_bits: EmptyBits,
     /// The candidates whose own bit it heard. They are silent now.
     pub found: Vec<u32>,
     /// The IDs that it read by calls that only programmable tags obey. These tags are silent too.
@@ -72,7 +104,27 @@ pub(crate) struct Notes {
     pub unguarded: bool,
     /// Whether `auto` has cause to doubt the channel at this reader.
     pub(super) wary: bool,
+    /// Whether it looks for revenants too.
+    pub(super) widened: bool,
+    /// Whether it heard something that shows an impostor, unless it hears a revenant.
+    pub(super) suspicious: bool,
     pub(super) next_seed: u16,
+}
+
+impl Notes {
+    /// Takes in bits that no tag should have set.
+    pub(super) fn hear_empty(&mut self, bits: &BitVec) {
+        self.empty_bits.listened += bits.len() as u32;
+        self.empty_bits.noisy += bits.count_ones() as u32;
+        self.signs.noise |= self.empty_bits.noisy > 0;
+    }
+}
+
+impl Batch {
+    /// The tags that may have woken in a reader's field.
+    pub(super) fn revenants(&self, reader: usize) -> impl Iterator<Item = u32> + '_ {
+        self.candidates.revenants(self.neighbours.get(reader).map_or(&[], Vec::as_slice))
+    }
 }
 
 /// The readers that take a step together.
@@ -131,6 +183,11 @@ impl Group<'_> {
     /// The notes of a group of one.
     pub fn own(&mut self) -> &mut Notes {
         &mut self.notes[0]
+    }
+
+    /// What is known of the air at a group of one.
+    pub fn conditions(&self) -> Option<Conditions> {
+        Some(self.batch.conditions.as_ref()?[self.notes[0].reader])
     }
 
     /// Lets each reader go on alone. Their first steps are worked out in parallel.

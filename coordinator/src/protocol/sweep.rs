@@ -11,6 +11,7 @@ use rollcall_common::{Epc, MAX_ID_SLOTS, Strings, encode};
 
 use super::aloha::{ENDLESS_COLLISIONS, FRUITLESS_FRAMES};
 use super::pilots::Table;
+use super::seats::offer;
 use super::{Group, Step, count, tags_behind};
 
 /// A longer frame costs more than the collisions that it avoids.
@@ -29,6 +30,9 @@ const GUARDED_PROBES: u32 = 6;
 /// A probe with at most this share of its slots filled has heard noise. A tag fills far more, however lossy it is.
 const FAINT: f64 = 0.02;
 
+/// A roll's turnout counts as at most so many called slots, so that the sweep's own still weigh.
+const ROLL_WEIGHT: f64 = 200.0;
+
 #[derive(Default)]
 struct Sweep {
     /// Whether the field should have been silent, and the table that the reader sent to make it so.
@@ -45,20 +49,30 @@ struct Sweep {
     silences: u32,
     /// The tags that have been acknowledged, once any ID has been read.
     silenced: Option<BTreeSet<Digest>>,
+    /// Those whose IDs were read.
+    read: BTreeSet<Digest>,
 }
 
 /// Sweeps a field that should be silent by now. Any tag in it shows a lost reply, or an impostor.
 pub(super) fn after(reader: &mut Group<'_>, table: Option<Arc<Table>>) -> Step {
-    Sweep { leftovers: true, table, ..Sweep::default() }.probe(reader)
+    Sweep { leftovers: true, table, ..Sweep::new(reader) }.probe(reader)
 }
 
 /// Reads a field of about `tags` tags.
 pub(super) fn read_all(reader: &mut Group<'_>, tags: f64) -> Step {
-    let sweep = Sweep::default();
+    let sweep = Sweep::new(reader);
     if tags > 0.0 { sweep.reserve(reader, tags) } else { sweep.probe(reader) }
 }
 
 impl Sweep {
+    /// A roll has measured the loss already, if too high by the tags that are gone.
+    fn new(reader: &Group<'_>) -> Self {
+        let turnout = reader.seats().map(|seats| seats.rolls[reader.notes[0].reader]).unwrap_or_default();
+        let sent = f64::from(turnout.called).min(ROLL_WEIGHT);
+        let lost = sent * f64::from(turnout.silent) / f64::from(turnout.called.max(1));
+        Self { sent, lost, ..Self::default() }
+    }
+
     /// Asks whether anyone is awake.
     fn probe(mut self, reader: &mut Group<'_>) -> Step {
         // The guess errs high while there is little to go on.
@@ -126,25 +140,43 @@ impl Sweep {
 
     /// Whether any of these had been acknowledged already, as they all have now.
     fn were_told_to_be_silent(&mut self, reader: &Group<'_>, epcs: &[Epc]) -> bool {
-        let batch = reader.batch;
-        let found = || reader.notes[0].found.iter().map(|&found| batch.candidates.digests[found as usize]).collect();
-        let silenced = self.silenced.get_or_insert_with(found);
-        let before = silenced.len();
-        silenced.extend(epcs.iter().map(|epc| Digest::new(batch.key, epc.as_bytes())));
-        silenced.len() - before < epcs.len()
+        let candidates = &reader.batch.candidates;
+        let notes = &reader.notes[0];
+        let silenced = self.silenced.get_or_insert_with(|| {
+            let seated = notes.seats.heard.iter().map(|&tag| candidates.all_digests[tag as usize]);
+            notes.found.iter().map(|&found| candidates.digest(found)).chain(seated).collect()
+        });
+        let mut any = false;
+        for digest in epcs.iter().map(|epc| Digest::new(reader.batch.key, epc.as_bytes())) {
+            any |= !silenced.insert(digest);
+            self.read.insert(digest);
+        }
+        any
     }
 
     fn finish(self, reader: &mut Group<'_>) -> Step {
-        let (batch, notes) = (reader.batch, &mut reader.notes[0]);
-        notes.signs.loss |= self.lossy;
-        if self.leftovers && !notes.read.is_empty() {
-            let mut strangers: BTreeSet<_> =
-                notes.read.iter().map(|epc| Digest::new(batch.key, epc.as_bytes())).collect();
+        let candidates = &reader.batch.candidates;
+        let signs = &mut reader.notes[0].signs;
+        signs.loss |= self.lossy;
+        if self.leftovers && !self.read.is_empty() {
+            let mut strangers = self.read;
             for &(_, candidate) in self.table.iter().flat_map(|table| &table.placed) {
-                notes.signs.loss |= strangers.remove(&batch.candidates.digests[candidate as usize]);
+                signs.loss |= strangers.remove(&candidates.digest(candidate));
             }
-            notes.signs.impostor |= !strangers.is_empty();
+            signs.impostor |= !strangers.is_empty();
         }
-        Step::Done
+        offer::to_read(reader, listen_for_noise)
     }
+}
+
+/// Every tag is silent now, so any bit that is heard is noise.
+fn listen_for_noise(reader: &mut Group<'_>) -> Step {
+    let bits = reader.conditions().map_or(0, |conditions| conditions.bits_to_listen());
+    if bits == 0 {
+        return Step::Done;
+    }
+    Step::alone("listen", encode::count(reader.seed(), Strings::fitting(bits as usize)), |reader, reply| {
+        reader.own().hear_empty(&reply.strings);
+        Step::Done
+    })
 }

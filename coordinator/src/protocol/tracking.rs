@@ -53,14 +53,15 @@ impl Tracking {
 
 fn send(members: &mut [Member], kind: &'static str, command: Encoded, timing: &Timing) -> Action {
     let cost = command.cost();
+    let write = command.command().write_time();
     for member in members.iter_mut() {
-        member.rounds.push((kind, cost));
+        member.rounds.push(Ran { kind, cost, write });
         member.slots = command.command().slots();
     }
     let bits = command.into_bits();
     let command_bits = bits.len() as u32;
     let round = Round { command: Bytes::from(bits.into_bytes()), command_bits, ..Round::default() };
-    let longest = timing.time(&Cost { id_slots: cost.id_slots * reply::MOST_UNITS, ..cost });
+    let longest = timing.time(&Cost { id_slots: cost.id_slots * reply::MOST_UNITS, ..cost }) + write;
     let readers = members.iter().map(|member| member.reader).collect();
     Action::Send { readers, round, longest: Duration::from(longest * 2) }
 }
@@ -71,10 +72,12 @@ impl Turns for Tracking {
     }
 
     fn begin(&mut self, readers: &[usize], batch: &Batch, actions: &mut Vec<Action>) {
-        self.served.extend(readers);
+        if !batch.is_roll {
+            self.served.extend(readers);
+        }
         self.members =
             readers.iter().map(|&reader| Member { reader, rounds: Vec::new(), slots: Slots::None }).collect();
-        let (exchange, moves) = Exchange::start(batch.clone(), readers.len());
+        let (exchange, moves) = Exchange::start(batch.clone(), readers);
         self.exchange = Some(exchange);
         self.carry_out(moves, actions);
     }
@@ -89,7 +92,7 @@ impl Turns for Tracking {
                 return actions.push(Action::Fail(reader, format!("its reply does not fit the round: {flaw}")));
             }
         };
-        if let Some((_, cost)) = self.members[member].rounds.last_mut() {
+        if let Some(Ran { cost, .. }) = self.members[member].rounds.last_mut() {
             cost.id_slots += extra_id_slots;
         }
         let mut moves = Vec::new();

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::time::Duration;
 
-use rollcall_common::{Cost, Epc};
+use rollcall_common::{AirTime, Cost, Epc, Timing};
 use rollcall_proto::v1::{Reply, Round};
 
 use super::gen2::Llrp;
@@ -51,7 +51,19 @@ pub(crate) enum Action {
 }
 
 /// A round that a reader ran, and what the air model charges for it.
-pub(crate) type Ran = (&'static str, Cost);
+#[derive(Clone, Copy)]
+pub(crate) struct Ran {
+    pub kind: &'static str,
+    pub cost: Cost,
+    /// While tags wrote to their memory.
+    pub write: AirTime,
+}
+
+impl Ran {
+    pub fn time(&self, timing: &Timing) -> AirTime {
+        timing.time(&self.cost) + self.write
+    }
+}
 
 /// One reader's turn.
 #[derive(Default)]

@@ -7,12 +7,11 @@ use rollcall_common::hash::derive;
 use super::{Changes, Known, Service};
 use crate::audit::{Evidence, Request};
 use crate::events::News;
-use crate::gs1::Identity;
-use crate::lock;
 use crate::outcome::Outcome;
 use crate::report::{Report, Run, Summary};
 use crate::store::{Finished, StoreError, Writer};
-use crate::verdict::{self, Case, Memory, Occasion, Recollection};
+use crate::verdict::{self, Case, Memory, Occasion};
+use crate::{lock, series};
 
 /// What an audit works from. The list may change while it runs.
 pub(super) struct Basis {
@@ -36,14 +35,7 @@ impl Service {
         request.promise = self.options.promise;
         // A new seed each time, so that what one audit misses by chance the next does not.
         request.seed = derive(self.options.seed.unwrap_or_else(|| fastrand::u64(..)), &[audit]);
-        // A tag whose EPC the list has guessed wrongly is a stranger at first, and a lone one may go unnoticed.
-        let is_new = |tag: &Recollection| tag.reader.is_none() && tag.missing_since.is_none();
-        let mut tags = memory.listed.iter().zip(known.list.epcs());
-        request.tuning.thorough |= tags.any(|(tag, epc)| is_new(tag) && Identity::of(epc).is_some());
-        request.last_readers = memory.listed.iter().map(|tag| u16::try_from(tag.reader?).ok()).collect();
-        request.unheard_before = memory.listed.iter().map(|tag| tag.missing_since.is_some()).collect();
-        request.strangers = memory.expected_strangers();
-        request.absent_strangers = memory.absent_strangers();
+        series::brief(&mut request, &memory, &mut lock(&self.experience));
         Ok(Basis { request, list_version: known.list_version, memory })
     }
 
@@ -57,6 +49,7 @@ impl Service {
     ) -> Result<Summary, StoreError> {
         let facility = self.hub.facility();
         let Request { inventory, promise, .. } = &basis.request;
+        let experience = evidence.experience.take();
         let real_epcs = verdict::match_identities(&mut evidence, inventory, facility);
         let case = Case { facility, inventory, evidence: &evidence, memory: &basis.memory, promise: *promise };
         let mut judgement = verdict::judge(&case);
@@ -88,14 +81,21 @@ impl Service {
             &self.options.events,
         );
         let stored_memory = &before.memory;
+        let mut stored_experience = lock(&self.experience);
         writer.finish_audit(&Finished {
             run,
             report: &report,
             previous,
             stored_memory,
             memory: &memory,
+            stored_experience: &stored_experience,
+            experience: experience.as_ref(),
             update: &update,
         })?;
+        if let Some(experience) = experience {
+            *stored_experience = experience;
+        }
+        drop(stored_experience);
 
         let summary = report.summary.clone();
         let changes = Changes::between(previous, &report);

@@ -20,6 +20,7 @@ use tokio_util::task::TaskTracker;
 use tracing::{info, warn};
 
 use crate::access::Pass;
+use crate::audit::Experience;
 use crate::facility::Facility;
 use crate::hub::{Hub, Patience};
 use crate::inventory::{Change, ImportOptions, Imported, Inventory, Mode};
@@ -122,6 +123,8 @@ pub(crate) struct Service {
     pub outbox: Outbox,
     writer: Mutex<Writer>,
     known: Mutex<Known>,
+    /// As the store has it.
+    experience: Mutex<Experience>,
     /// The earlier audit that was last asked for, and whether with its present tags, since its next page often follows.
     recalled: Mutex<Option<(u64, bool, Arc<Report>)>>,
     stop: CancellationToken,
@@ -166,6 +169,7 @@ impl Service {
         }
         Ok(Self {
             outbox: Outbox::open(&mut writer, &snapshot, &options.events)?,
+            experience: Mutex::new(snapshot.experience(known.list.clone())?),
             hub,
             options,
             store,

@@ -3,7 +3,8 @@
 use rollcall_common::Epc;
 use rusqlite::{OptionalExtension, Row, Transaction, params};
 
-use super::{Result, Snapshot, Writer, epc_at, events, memory, signed, text_at, values_at};
+use super::{Result, Snapshot, Writer, epc_at, events, experience, memory, signed, text_at, values_at};
+use crate::audit::Experience;
 use crate::events::Update;
 use crate::facility::{Facility, ReaderId};
 use crate::report::{Audit, Doubt, Entry, Reason, Report, Run, State, Summary, TagChange, Verdict};
@@ -42,6 +43,9 @@ pub(crate) struct Finished<'a> {
     /// The memory that the store has, and the one that it is to have.
     pub stored_memory: &'a Memory,
     pub memory: &'a Memory,
+    /// The same for the experience, if the audit added to it.
+    pub stored_experience: &'a Experience,
+    pub experience: Option<&'a Experience>,
     pub update: &'a Update,
 }
 
@@ -97,6 +101,9 @@ impl Writer {
         }
         drop((end, begin));
         memory::save(&transaction, finished.stored_memory, finished.memory)?;
+        if let Some(experience) = finished.experience {
+            experience::save(&transaction, finished.stored_experience, experience)?;
+        }
         events::save_update(&transaction, finished.update)?;
         self.room.commit(transaction)
     }

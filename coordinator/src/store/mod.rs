@@ -5,6 +5,7 @@ mod audits;
 mod backup;
 mod check;
 mod events;
+mod experience;
 mod file;
 mod gaps;
 mod leftovers;

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, HashMap};
 use super::Case;
 use super::doubt::{Antenna, Cause, Silence};
 use super::memory::{Ports, Recollection};
-use crate::audit::Sighting;
+use crate::audit::{Sighting, TagKind};
 
 /// An antenna that had this many tags and hears none is more likely dead than its bay empty.
 const MANY_TAGS: usize = 10;
@@ -79,9 +79,10 @@ fn why_unfinished(case: &Case<'_>, index: usize) -> Option<Cause> {
 /// Whether a tag was silenced before `reader`, which then had no chance to hear it.
 fn was_taken_from(case: &Case<'_>, reader: usize, sighting: Option<&Sighting>) -> bool {
     let order = &case.evidence.order;
-    let taker = sighting.map(|sighting| usize::from(sighting.reader));
-    case.effort(reader).is_none()
-        && taker.is_some_and(|taker| case.effort(taker).is_none() && order.get(taker) < order.get(reader))
+    let Some(sighting) = sighting else { return false };
+    let taker = usize::from(sighting.reader);
+    let came_first = sighting.kind == TagKind::Seated || order.get(taker) < order.get(reader);
+    case.effort(reader).is_none() && case.effort(taker).is_none() && came_first
 }
 
 fn tally(case: &Case<'_>) -> HashMap<usize, Had> {

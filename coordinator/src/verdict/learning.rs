@@ -129,7 +129,7 @@ impl Lesson<'_> {
 
     fn may_be_plain(&self, before: &Recollection, sighting: &Sighting) -> bool {
         match sighting.kind {
-            TagKind::Programmable => false,
+            TagKind::Programmable | TagKind::Seated => false,
             TagKind::Plain => true,
             TagKind::Unknown if before.reader.is_some() => before.plain,
             TagKind::Unknown => self.case.evidence.has_plain_tags,

@@ -24,7 +24,9 @@ pub(super) fn total_silence(case: &Case<'_>, missing: usize) -> Option<&'static 
 
 pub(super) fn caveat(case: &Case<'_>) -> Option<String> {
     let of_protocol = if assumed_clean_channel(case) {
-        Some("that no command or reply is lost, there is no noise, and no unlisted tag is in reach")
+        Some(
+            "that no command or reply is lost, there is no noise, no tag forgets that it was heard, and no unlisted tag is in reach",
+        )
     } else if case.evidence.unchecked {
         Some(
             "that no stray tag hid among the listed ones, and that no noise stood in for one; there was no sign of \

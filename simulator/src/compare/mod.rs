@@ -84,6 +84,9 @@ pub struct Setting {
     pub load: Option<f64>,
     /// ISMTI's first estimate. Without one it is told the missing rate, as in the paper.
     pub assumed_missing_rate: Option<f64>,
+    /// When set, the audit is a repeat, and this share of the tags has moved since the first.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub moved: Option<f64>,
     /// How many seeds to run.
     pub runs: u32,
 }
@@ -102,6 +105,7 @@ impl Default for Setting {
             string_length: rollcall_common::MAX_WIDTH,
             load: None,
             assumed_missing_rate: None,
+            moved: None,
             runs: 20,
         }
     }

@@ -1,4 +1,4 @@
-//! The named studies: one for each of the paper's figures, and two of our own.
+//! The named studies: one for each of the paper's figures, and three of our own.
 
 use rollcall_coordinator::protocol::Protocol::{self, Auto, Inventory, Ismti, Sieve, Ssmti};
 
@@ -25,6 +25,15 @@ const READERS: Axis = Axis(
     |it, x| {
         (it.readers, it.tags, it.missing_rate) = (x as u32, 2500 * x as usize, 0.02);
         it.runs = if x > 10.0 { it.runs.min(3) } else { it.runs };
+    },
+);
+
+const MOVED: Axis = Axis(
+    "Share moved, since the first audit",
+    |setting| setting.moved.unwrap_or(0.0),
+    |setting, share| {
+        let runs = setting.runs.min(3);
+        *setting = Setting { readers: 16, tags: 40_000, missing_rate: 0.02, moved: Some(share), runs, ..*setting };
     },
 );
 
@@ -134,6 +143,14 @@ impl Study {
                 UNLISTED,
                 &[0.0, 0.01, 0.05, 0.1, 0.25, 0.5, 1.0],
                 &[AirMs, Wrong],
+            ),
+            study(
+                "moved",
+                "A repeat audit after some tags have moved",
+                &ours(&[Sieve, Auto]),
+                MOVED,
+                &[0.0, 0.001, 0.01, 0.05, 0.1, 0.25, 0.5, 1.0],
+                &[AirMs],
             ),
         ]
     }

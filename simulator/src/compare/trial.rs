@@ -2,8 +2,9 @@
 
 use std::io;
 
+use rollcall_common::hash::derive;
 use rollcall_common::{Epc, Timing};
-use rollcall_coordinator::audit::Request;
+use rollcall_coordinator::audit::{Request, Series};
 use rollcall_coordinator::protocol::Protocol;
 
 use super::row::Sample;
@@ -58,7 +59,16 @@ async fn run_ours(
     (request.protocol, request.timing, request.seed) = (protocol, timing, seed);
     (request.tuning.string_length, request.tuning.load) = (setting.string_length, setting.load);
     request.tuning.assumed_missing_rate = setting.assumed_missing_rate.unwrap_or(setting.missing_rate);
-    let outcome = cluster.audit(request).await;
+    let outcome = match setting.moved {
+        None => cluster.audit(request).await,
+        Some(share) => {
+            let mut series = Series::default();
+            series.run(cluster.hub(), request.clone()).await;
+            site.move_tags(share, seed);
+            request.seed = derive(seed, &[1]);
+            series.run(cluster.hub(), request).await
+        }
+    };
     cluster.stop().await;
     let (air, truth) = (outcome.air(), site.check(&outcome));
     let verdicts = [truth.false_missing, truth.false_present, outcome.counts().unverified];

@@ -5,16 +5,18 @@
 mod fields;
 mod gen2;
 mod llrp;
+mod power;
 mod radio;
 mod service;
 mod slots;
 mod tags;
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
 
 use rollcall_agent::{RadioError, SteadyClock};
 use rollcall_common::hash::derive;
-use rollcall_common::{AirTime, Bits, Cost, Epc, Indexed, Timing};
+use rollcall_common::{AirTime, Bits, Command, Cost, Epc, Heard, Indexed, Timing};
 use rollcall_coordinator::facility::{Facility, Point};
 use rollcall_coordinator::input::InputError;
 use rollcall_coordinator::inventory::Placement;
@@ -49,6 +51,12 @@ pub struct Flaws {
     pub command_loss: f64,
     /// The chance that a bit which no tag set is heard as set, and that an empty ID slot is heard as a collision.
     pub noise: f64,
+    /// How long a programmable tag's registers last with no field. `None` is for ever.
+    pub tag_memory: Option<Duration>,
+    /// The air model by which that time passes in a world that is not paced.
+    pub timing: Timing,
+    /// The share of programmable tags that cannot store a seat, as none of the first release can.
+    pub seatless: f64,
 }
 
 /// Where a reader stands, and how far it carries.
@@ -102,6 +110,7 @@ impl World {
 
     /// Gives the tags and the air these flaws from now on.
     pub fn set_flaws(&self, flaws: Flaws) {
+        lock(&self.tags).set_seatless(flaws.seatless);
         *lock(&self.flaws) = flaws;
     }
 
@@ -111,10 +120,20 @@ impl World {
     }
 
     /// Replaces the tags, as when items leave, move and return. Call it between audits: the tags forget their
-    /// registers, and keep only their Gen2 flags.
+    /// registers, and keep only their Gen2 flags and their seats. One that leaves keeps its seat until it returns.
     pub fn rearrange(&self, tags: Vec<Placement>) {
         let next = Tags::new(tags, &self.antennas, self.channel.seed);
         lock(&self.tags).replace_with(next);
+    }
+
+    /// The tags that are there.
+    pub fn placements(&self) -> Vec<Placement> {
+        lock(&self.tags).placements()
+    }
+
+    /// Wipes the seats of the tags that `is_wiped` picks, as a failing memory or another program would.
+    pub fn wipe_seats(&self, is_wiped: impl Fn(&Epc) -> bool) {
+        lock(&self.tags).wipe_seats(is_wiped);
     }
 
     /// How many times a reader opened its field while one that interferes with it was transmitting.
@@ -137,12 +156,25 @@ impl World {
         let mut tags = lock(&self.tags);
         let (batch, rivals) = lock(&self.fields).transmitting(reader, round.turn)?;
         let jammers: Vec<_> = rivals.into_iter().map(|rival| &self.antennas[rival]).collect();
-        let seed = derive(self.channel.seed, &[batch.into(), reader as u64, round.number.into()]);
-        let luck = Luck::new(&self.channel, seed).with(*lock(&self.flaws));
+        let flaws = *lock(&self.flaws);
+        let now = self.channel.pace.map(|_| self.began.elapsed());
+        if let Some(memory) = flaws.tag_memory.filter(|_| round.number == 0) {
+            tags.switch_on(reader, round.turn, now, memory);
+        }
+        let mut seed = derive(self.channel.seed, &[batch.into(), reader as u64, round.number.into()]);
+        match *command.command() {
+            Command::Open { key, .. } => tags.key = key,
+            // A seat's bit lies in the same place in every audit, and must not meet the same luck.
+            Command::Roll { .. } | Command::Recall { .. } => seed = derive(seed, &[tags.key.into()]),
+            _ => {}
+        }
+        let luck = Luck::new(&self.channel, seed).with(flaws);
         let reply = tags.run(reader, self.antennas[reader].at, &jammers, &command, luck);
 
         let cost = Cost { id_slots: command.cost().id_slots + reply.extra_id_slots, ..command.cost() };
-        let pause = self.channel.pace.map(|timing| timing.time(&cost)).unwrap_or_default();
+        let time_by = |timing: Timing| timing.time(&cost) + command.command().write_time();
+        tags.power.keep_on(reader, now, time_by(self.channel.pace.unwrap_or(flaws.timing)).into());
+        let pause = self.channel.pace.map(time_by).unwrap_or_default();
         Ok((Reply { turn: round.turn, number: round.number, ..reply }, pause))
     }
 }

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use async_trait::async_trait;
 use rollcall_agent::{Radio, RadioError};
+use rollcall_proto::SEATS_MARK;
 use rollcall_proto::v1::{Lease, RadioInfo, RadioKind, Reply, Round, Stamp};
 
 use super::{World, lock};
@@ -27,7 +28,8 @@ impl WorldRadio {
 #[async_trait]
 impl Radio for WorldRadio {
     async fn describe(&self) -> Result<RadioInfo, RadioError> {
-        let (model, firmware) = ("Rollcall simulated world".into(), env!("CARGO_PKG_VERSION").into());
+        let model = "Rollcall simulated world".into();
+        let firmware = format!("{}{SEATS_MARK}", env!("CARGO_PKG_VERSION"));
         Ok(RadioInfo { kind: RadioKind::BitTracking.into(), model, firmware, limits: None })
     }
 

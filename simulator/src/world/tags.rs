@@ -1,16 +1,18 @@
 //! The tags themselves: where they are, who reaches them, and what they do with a command.
 
 use std::collections::HashMap;
+use std::time::Duration;
 
 use rayon::prelude::*;
 use rollcall_common::hash::{Digest, derive};
-use rollcall_common::{Epc, Heard, Indexed, Reply, Slots, Tag};
+use rollcall_common::{Epc, Heard, Indexed, Reply, Seat, Slots, Tag};
 use rollcall_coordinator::facility::Point;
 use rollcall_coordinator::inventory::Placement;
 use rollcall_proto::v1;
 
 use super::Antenna;
 use super::gen2::Flags;
+use super::power::Power;
 use super::slots::{IdSlots, Luck, StringSlots};
 
 /// A tag as LLRP readers meet it, which has nothing to do with its registers.
@@ -32,6 +34,12 @@ pub(crate) struct Tags {
     seed: u64,
     arrangement: u64,
     gen2: Vec<Gen2>,
+    seatless: f64,
+    /// The seats of the tags that have left.
+    taken_away: HashMap<Epc, Seat>,
+    pub(super) power: Power,
+    /// That of the latest `Open`.
+    pub key: u32,
 }
 
 impl Tags {
@@ -58,12 +66,64 @@ impl Tags {
             reach
         };
         let reach = antennas.par_iter().map(reach_of).collect();
-        let registers = placed.iter().map(|tag| if tag.plain { Tag::plain() } else { Tag::programmable() }).collect();
+        let registers = placed.iter().map(|tag| if tag.plain { Tag::plain() } else { Tag::with_seat(None) }).collect();
         let readers = antennas.iter().map(|antenna| antenna.at).collect();
-        Self { placed, registers, reach, readers, seed, arrangement: 0, gen2: Vec::new() }
+        Self {
+            power: Power::new(antennas.len(), placed.len()),
+            placed,
+            registers,
+            reach,
+            readers,
+            seed,
+            arrangement: 0,
+            gen2: Vec::new(),
+            seatless: 0.0,
+            taken_away: HashMap::new(),
+            key: 0,
+        }
     }
 
-    /// Takes another arrangement, in which the tags that stay keep their Gen2 flags.
+    /// Makes this share of the programmable tags unable to store a seat.
+    pub fn set_seatless(&mut self, share: f64) {
+        if std::mem::replace(&mut self.seatless, share) != share {
+            for tag in 0..self.placed.len() {
+                self.power_up(tag, self.registers[tag].seat());
+            }
+        }
+    }
+
+    fn power_up(&mut self, tag: usize, seat: Option<Seat>) {
+        let Placement { epc, plain, .. } = &self.placed[tag];
+        let draw = || derive(self.seed, &[Digest::new(1, epc.as_bytes()).0]) as f64 / u64::MAX as f64;
+        self.registers[tag] = match plain {
+            true => Tag::plain(),
+            false if self.seatless > 0.0 && draw() <= self.seatless => Tag::programmable(),
+            false => Tag::with_seat(seat),
+        };
+    }
+
+    pub fn wipe_seats(&mut self, is_wiped: impl Fn(&Epc) -> bool) {
+        for tag in 0..self.placed.len() {
+            if is_wiped(&self.placed[tag].epc) {
+                self.power_up(tag, None);
+            }
+        }
+    }
+
+    /// A reader's field comes on, and finds that some tags' registers have not lasted.
+    pub fn switch_on(&mut self, reader: usize, turn: u64, now: Option<Duration>, memory: Duration) {
+        for tag in self.power.switch_on(reader, turn, now, &self.reach[reader], memory) {
+            if !self.placed[tag as usize].plain {
+                self.registers[tag as usize].lose_power();
+            }
+        }
+    }
+
+    pub fn placements(&self) -> Vec<Placement> {
+        self.placed.clone()
+    }
+
+    /// Takes another arrangement, in which the tags that stay keep their Gen2 flags, and all keep their seats.
     pub fn replace_with(&mut self, mut next: Self) {
         if !self.gen2.is_empty() {
             next.prepare_gen2();
@@ -72,6 +132,17 @@ impl Tags {
                 state.flags = flags.get(&state.identity).copied().unwrap_or(state.flags);
             }
         }
+        let seated =
+            self.placed.iter().zip(&self.registers).filter_map(|(tag, state)| Some((tag.epc.clone(), state.seat()?)));
+        let mut seats = std::mem::take(&mut self.taken_away);
+        seats.extend(seated);
+        next.seatless = self.seatless;
+        for tag in 0..next.placed.len() {
+            let seat = seats.remove(&next.placed[tag].epc);
+            next.power_up(tag, seat);
+        }
+        seats.shrink_to_fit();
+        next.taken_away = seats;
         next.arrangement = self.arrangement + 1;
         *self = next;
     }

@@ -1,0 +1,115 @@
+//! Hears a run of seats often enough to be sure of their tags, and silences those and no others.
+//!
+//! A `Recall` silences only a tag that finds its own seat unlisted, so no lost reply or missed command can silence a tag
+//! that was not heard. It stays awake, and the sweep finds it.
+
+use rollcall_common::{BitVec, SeatRange, Strings, encode};
+
+use super::VACANT;
+use crate::protocol::{Group, Step};
+
+const MOST_RECALLS: u32 = 10;
+
+type Then = Box<dyn FnOnce(&mut Group<'_>, Vec<u32>) -> Step + Send>;
+
+pub(super) struct Calling {
+    seats: SeatRange,
+    holders: Vec<u32>,
+    /// For each seat, how many more times in a row it must be heard.
+    owed: Vec<u8>,
+    /// What a seat owes once it has been silent.
+    after_silence: u8,
+    rolls_left: u8,
+    recalls: u32,
+    /// Whether `Open` is to be repeated for the tags that missed it, which unsets every `place`.
+    pub reopens: bool,
+    /// The seats that did not answer the first call.
+    late: Vec<u32>,
+    /// Is given the holders, with [`VACANT`] for each that was not heard.
+    then: Then,
+}
+
+impl Calling {
+    pub fn new(
+        reader: &mut Group<'_>,
+        seats: SeatRange,
+        holders: Vec<u32>,
+        then: impl FnOnce(&mut Group<'_>, Vec<u32>) -> Step + Send + 'static,
+    ) -> Self {
+        let conditions = reader.conditions().unwrap_or_default();
+        let hearings = conditions.hearings();
+        reader.own().seats.once |= hearings == 1;
+        // Where replies are not known to be lost, a bit that comes after silence may well be the first noise.
+        let after_silence = if conditions.faults().loss { hearings } else { hearings.max(2) };
+        Self {
+            seats,
+            owed: vec![hearings; holders.len()],
+            holders,
+            after_silence,
+            rolls_left: hearings - 1,
+            recalls: 0,
+            reopens: false,
+            late: Vec::new(),
+            then: Box::new(then),
+        }
+    }
+
+    /// Asks for a second hearing of the tags that are not expected to answer.
+    pub fn doubt(&mut self, is_unexpected: impl Fn(u32) -> bool) {
+        for (owed, _) in self.owed.iter_mut().zip(&self.holders).filter(|&(_, &tag)| is_unexpected(tag)) {
+            *owed = (*owed).max(2);
+        }
+    }
+
+    /// Takes the answer to the first call, which has a bit for each seat.
+    pub fn begin(mut self, reader: &mut Group<'_>, bits: &BitVec) -> Step {
+        self.late = (0..self.seats.count).filter(|&seat| !bits.get(seat)).collect();
+        self.after_roll(reader, bits)
+    }
+
+    fn after_roll(mut self, reader: &mut Group<'_>, bits: &BitVec) -> Step {
+        if !self.hear(0..self.seats.count, bits) {
+            return self.finish(reader);
+        }
+        if self.rolls_left == 0 {
+            return self.recall(reader);
+        }
+        self.rolls_left -= 1;
+        let roll = encode::roll(self.seats, Strings::fitting(self.holders.len()));
+        Step::alone("roll", roll, |reader, reply| self.after_roll(reader, &reply.strings))
+    }
+
+    /// Takes a bit for each of `called`, and says whether any tag answered.
+    fn hear(&mut self, called: impl Iterator<Item = u32>, bits: &BitVec) -> bool {
+        let mut any = false;
+        for (rank, seat) in (0..).zip(called).filter(|&(_, seat)| self.holders[seat as usize] != VACANT) {
+            let owed = &mut self.owed[seat as usize];
+            any |= bits.get(rank);
+            *owed = if bits.get(rank) { owed.saturating_sub(1) } else { self.after_silence.max(*owed) };
+        }
+        any
+    }
+
+    fn recall(mut self, reader: &mut Group<'_>) -> Step {
+        let reopens = self.reopens;
+        let unheard: Vec<_> = (0..self.seats.count).filter(|&seat| self.owed[seat as usize] > 0).collect();
+        self.recalls += 1;
+        let recall = Step::alone("recall", encode::recall(self.seats, &unheard), move |reader, reply| {
+            // An answer counts only if another recall follows to silence its tag.
+            match self.recalls < MOST_RECALLS && self.hear(unheard.into_iter(), &reply.strings) {
+                true => self.recall(reader),
+                false => self.finish(reader),
+            }
+        });
+        if reopens { Step::reopen(reader, |_| recall) } else { recall }
+    }
+
+    fn finish(mut self, reader: &mut Group<'_>) -> Step {
+        reader.own().signs.loss |= self.late.iter().any(|&seat| self.owed[seat as usize] == 0);
+        for (holder, _) in self.holders.iter_mut().zip(&self.owed).filter(|&(_, &owed)| owed > 0) {
+            *holder = VACANT;
+        }
+        reader.own().seats.heard.extend(self.holders.iter().filter(|&&tag| tag != VACANT));
+        (self.then)(reader, self.holders)
+    }
+}
