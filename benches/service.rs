@@ -190,10 +190,12 @@ async fn many_tags() {
     let kept = Inventory::from_epcs(leaner.into_iter().map(|tag| tag.epc));
     for (number, missing) in [(1, 0), (2, 100_000), (3, 100_000), (4, 100_000)] {
         let start = Instant::now();
-        assert_eq!(service.audit().await.summary.counts.missing, missing);
+        let summary = service.audit().await.summary;
         let took = start.elapsed();
+        assert_eq!(summary.counts.missing, missing);
         println!(
-            "audit {number}, {missing} missing: {took:.1?}; store {:.0} MB; {}",
+            "audit {number}, {missing} missing: {took:.2?}, air {:.2} s; store {:.0} MB; {}",
+            summary.air.ms / 1000.0,
             service.store_bytes().await / 1e6,
             service.usage()
         );

@@ -104,8 +104,9 @@ pub enum Command {
     Call { listing: Listing },
     /// Each tag that holds one of `seats` sets the bit of its seat.
     Roll { seats: SeatRange, strings: Strings },
-    /// Of the tags that hold one of `seats`, those whose seat is listed reply at its rank, and the rest fall silent.
-    Recall { seats: SeatRange, listing: Listing, width: u8 },
+    /// Of the tags that hold one of `seats`, those whose seat is listed reply at its rank in each of `frames`
+    /// frames, and the rest fall silent.
+    Recall { seats: SeatRange, listing: Listing, width: u8, frames: u8 },
     /// A ticket and a fingerprint for each of `seats`. A tag that matches both stores that seat, and then sets its bit.
     /// With `all`, so does one that is silent.
     Seat { seed: u16, seats: SeatRange, shift: u8, print_bits: u8, width: u8, all: bool },
@@ -161,10 +162,13 @@ impl Command {
                 Slots::Strings(Strings { count: strings.count.saturating_mul(frames.into()), ..strings })
             }
             Self::Check { listing: Listing { count, .. }, width, .. }
-            | Self::Recall { listing: Listing { count, .. }, width, .. }
             | Self::Seat { seats: SeatRange { count, .. }, width, .. } => {
                 Slots::Strings(Strings { count: count.div_ceil(width.max(1).into()), width })
             }
+            Self::Recall { listing, width, frames, .. } => Slots::Strings(Strings {
+                count: listing.count.div_ceil(width.max(1).into()) * u32::from(frames),
+                width,
+            }),
             Self::Query { slots, .. } => Slots::Ids(slots),
             Self::Call { listing } => Slots::Ids(listing.count),
         }
@@ -201,7 +205,12 @@ impl Command {
             },
             10 => Self::Call { listing: f.listing()? },
             11 => Self::Roll { seats: f.seats()?, strings: f.strings()? },
-            12 => Self::Recall { seats: f.seats()?, listing: f.listing()?, width: f.small(WIDTH)? },
+            12 => Self::Recall {
+                seats: f.seats()?,
+                listing: f.listing()?,
+                width: f.small(WIDTH)?,
+                frames: f.small(SMALL)?,
+            },
             13 => Self::Seat {
                 seed: f.seed()?,
                 seats: f.seats()?,
@@ -242,7 +251,9 @@ impl Command {
             }
             Self::Call { listing } => out.op(10).listing(listing),
             Self::Roll { seats, strings } => out.op(11).seats(seats).strings(strings),
-            Self::Recall { seats, listing, width } => out.op(12).seats(seats).listing(listing).put(width, WIDTH),
+            Self::Recall { seats, listing, width, frames } => {
+                out.op(12).seats(seats).listing(listing).put(width, WIDTH).put(frames, SMALL)
+            }
             Self::Seat { seed, seats, shift, print_bits, width, all } => {
                 out.op(13).put(seed, SEED).seats(seats);
                 out.put(shift, SMALL).put(print_bits, SMALL).put(width, WIDTH).put(all, 1)

@@ -131,10 +131,10 @@ pub fn roll(seats: SeatRange, strings: Strings) -> Encoded {
 }
 
 /// Builds a [`Command::Recall`]. `places` count from the first of `seats`.
-pub fn recall(seats: SeatRange, places: &[u32]) -> Encoded {
+pub fn recall(seats: SeatRange, places: &[u32], frames: u8) -> Encoded {
     let listing = listing(places);
     let width = Strings::fitting(places.len()).width;
-    Encoded::new(Command::Recall { seats, listing, width }).with_places(listing, places, |_, _| ())
+    Encoded::new(Command::Recall { seats, listing, width, frames }).with_places(listing, places, |_, _| ())
 }
 
 /// Builds a [`Command::Seat`], with a ticket for each of `seats`. `print` gives the fingerprint for each rank.

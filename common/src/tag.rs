@@ -151,11 +151,18 @@ impl Tag {
                     reply(Reply::Bit(place));
                 }
             }
-            Command::Recall { seats, .. } => match self.place_among(seats).map(|place| heard.entry(place)) {
-                Some(Some((rank, _))) => reply(Reply::Bit(rank)),
-                Some(None) => self.awake = false,
-                None => {}
-            },
+            Command::Recall { seats, listing, width, frames } => {
+                match self.place_among(seats).map(|place| heard.entry(place)) {
+                    Some(Some((rank, _))) => {
+                        let frame_bits = listing.count.next_multiple_of(width.max(1).into());
+                        for frame in 0..u32::from(frames) {
+                            reply(Reply::Bit(frame * frame_bits + rank));
+                        }
+                    }
+                    Some(None) => self.awake = false,
+                    None => {}
+                }
+            }
         }
     }
 

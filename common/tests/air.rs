@@ -2,11 +2,14 @@
 
 use rollcall_common::encode::{self, Encoded, Mark};
 use rollcall_common::hash::Digest;
-use rollcall_common::{BitVec, Bits, Cost, DecodeError, Heard, Indexed, Message, Reply, Strings, Tag, Timing};
+use rollcall_common::{
+    BitVec, Bits, Cost, DecodeError, Heard, Indexed, Message, Reply, Seat, SeatRange, Strings, Tag, Timing,
+};
 
 const EPC: [u8; 12] = [0x30, 0x74, 0x25, 0x7B, 0xF7, 0x19, 0x4E, 0x40, 0x00, 0x00, 0x1A, 0x85];
 const KEY: u32 = 0x0123_4567;
 const STRINGS: Strings = Strings { count: 3, width: 96 };
+const SEATS: SeatRange = SeatRange { token: 0xABC, first: 0, count: 10 };
 
 fn samples() -> Vec<Encoded> {
     let mut marked = BitVec::zeros(20);
@@ -23,6 +26,10 @@ fn samples() -> Vec<Encoded> {
         encode::acknowledge(&[3, 4, 30], true),
         encode::check(7, &[2, 9], 20, |rank| 0xF_0000 + rank as u32),
         encode::call(&[1, 8, 33]),
+        encode::roll(SEATS, STRINGS),
+        encode::recall(SEATS, &[2, 7], 3),
+        encode::recall(SEATS, &[], 1),
+        encode::seat(8, SEATS, &[5, 4_000_000_000], 9, true, |rank| rank as u32),
     ]
 }
 
@@ -42,13 +49,14 @@ fn answers(tag: &mut Tag) -> bool {
 }
 
 #[test]
-fn every_command_decodes_to_what_was_encoded_and_has_a_one_segment_header() {
+fn every_command_decodes_to_what_was_encoded_and_only_seats_need_a_longer_header() {
     for sample in samples() {
         let bits = sample.clone().into_bits();
         let decoded = Indexed::decode(bits.as_bits()).unwrap();
         assert_eq!((decoded.command(), decoded.cost()), (sample.command(), sample.cost()));
         assert_eq!(sample.cost().reader_bits(), bits.len() as u64);
-        assert!(sample.cost().header_bits <= 96);
+        let is_of_seats = bits.into_bytes()[0] >> 4 > 10;
+        assert!(sample.cost().header_bits <= if is_of_seats { 192 } else { 96 });
     }
 }
 
@@ -77,7 +85,7 @@ fn damaged_commands_never_panic_and_both_decoders_agree() {
                 decoded += 1;
                 assert!((0..40).all(|index| scanned.entry(index) == indexed.entry(index)));
                 if indexed.cost().slots < 1000 {
-                    awake(Tag::programmable()).hear(&EPC, &scanned, drop);
+                    awake(Tag::with_seat(Some(Seat { token: SEATS.token, number: 7 }))).hear(&EPC, &scanned, drop);
                 }
             }
             (scanned, indexed) => assert_eq!(scanned.err(), indexed.err()),
@@ -153,6 +161,37 @@ fn a_checked_tag_falls_silent_only_if_it_matched_and_was_acknowledged() {
     }
 }
 
+fn offer(print_error: u32, all: bool) -> Encoded {
+    let digest = Digest::new(KEY, &EPC);
+    let seats = SeatRange { first: 7, ..SEATS };
+    encode::seat(1, seats, &[digest.ticket(1)], 8, all, |_| digest.fingerprint(1, 8) ^ print_error)
+}
+
+#[test]
+fn only_the_tag_that_is_named_takes_a_seat_and_it_outlasts_the_field() {
+    assert_eq!(hear(&mut awake(Tag::programmable()), offer(0, true)), []);
+    let mut tag = awake(Tag::with_seat(None));
+    assert_eq!(hear(&mut tag, offer(1, false)), []);
+    tag.hear_acknowledged(&EPC, &EPC);
+    assert_eq!((hear(&mut tag, offer(0, false)), tag.seat()), (vec![], None));
+    assert_eq!(hear(&mut tag, offer(0, true)), [Reply::Bit(0)]);
+    tag.lose_power();
+    assert_eq!(hear(&mut awake(tag), encode::roll(SEATS, STRINGS)), [Reply::Bit(7)]);
+}
+
+#[test]
+fn a_recall_silences_only_a_tag_whose_own_seat_it_covers_and_does_not_list() {
+    let mut tag = awake(Tag::with_seat(Some(Seat { token: SEATS.token, number: 7 })));
+    for others in [SeatRange { token: 1, ..SEATS }, SeatRange { count: 7, ..SEATS }, SeatRange { first: 8, ..SEATS }] {
+        assert_eq!(hear(&mut tag, encode::roll(others, STRINGS)), []);
+        assert_eq!(hear(&mut tag, encode::recall(others, &[], 1)), []);
+    }
+    assert_eq!(hear(&mut tag, encode::recall(SEATS, &[2, 7, 9], 2)), [Reply::Bit(1), Reply::Bit(4)]);
+    assert!(answers(&mut tag));
+    hear(&mut tag, encode::recall(SEATS, &[2], 1));
+    assert!(!answers(&mut tag));
+}
+
 /// Each row was worked out apart from this code, from the page's own words.
 #[test]
 fn the_protocol_pages_test_vectors_hold() {
@@ -163,15 +202,23 @@ fn the_protocol_pages_test_vectors_hold() {
             "| `{hex}` | `{key:08X}` | `{:016X}` | {} | {} | {} | {} | {} |",
             digest.0,
             digest.pick(1, 2, 1000),
-            digest.geometric(1, 2, 80),
+            digest.ticket(1),
             digest.bucket(1, 1000),
             digest.piloted(1, 200, 1000),
             digest.fingerprint(1, 20),
         );
         assert!(page.contains(&row), "{row}");
     }
-    let bits = encode::acknowledge(&[3, 4, 30], true).into_bits();
-    let length = bits.len();
-    let hex: String = bits.into_bytes().iter().map(|byte| format!("{byte:02X}")).collect();
-    assert!(page.contains(&format!("{length} bits, `{hex}`")), "{length} {hex}");
+    let digest = Digest::new(KEY, &EPC);
+    for lane in [25, 5, 73, 91_537] {
+        let row = format!("` | {} | {} |", digest.geometric(1, lane, 80), digest.geometric(1, lane, 20));
+        assert!(page.lines().any(|line| line.starts_with(&format!("| {lane} | `")) && line.ends_with(&row)), "{row}");
+    }
+    let roll = encode::roll(SEATS, Strings { count: 1, width: 16 });
+    for command in [encode::acknowledge(&[3, 4, 30], true), roll, encode::recall(SEATS, &[7], 2), offer(0, false)] {
+        let bits = command.into_bits();
+        let length = bits.len();
+        let hex: String = bits.into_bytes().iter().map(|byte| format!("{byte:02X}")).collect();
+        assert!(page.contains(&format!("{length} bits, `{hex}`")), "{length} {hex}");
+    }
 }

@@ -88,7 +88,8 @@ fn a_disabled_readers_tags_are_not_called_missing() {
         [&result["missing"], &result["failed_readers"], &result["disabled_readers"]],
         [&json!([]), &json!([]), &json!(["b"])]
     );
-    assert_eq!(result["batches"].as_array().unwrap().len(), 1);
+    let readers: Vec<_> = result["batches"].as_array().unwrap().iter().map(|batch| &batch["readers"]).collect();
+    assert_eq!(readers, [&json!(["a"]); 2]);
 }
 
 #[tokio::test]

@@ -151,3 +151,17 @@ fn compare_gives_the_same_figures_for_the_same_seed_and_charts_every_study() {
     assert!(!folder.read("all.html").contains("NaN"));
     folder.run("compare --study capture --protocol cls").exits(2);
 }
+
+#[test]
+fn several_audits_build_on_each_other_and_the_last_is_printed() {
+    let folder = Folder::new();
+    let line = "simulate --grid 2x2 --tags 4000 --audits 3 --moved 0.01 --tag-memory 2s";
+    let result = folder.json(&format!("{line} --trace trace.jsonl"));
+    let earlier: Vec<_> = result["earlier_air_ms"].as_array().unwrap().iter().map(|ms| ms.as_f64().unwrap()).collect();
+    assert!(earlier.len() == 2 && earlier[0] > 5.0 * earlier[1], "{earlier:?}");
+    assert_eq!((&result["counts"]["missing"], &result["truth"]["false_missing"]), (&json!(80), &json!(0)));
+    assert!(folder.read("trace.jsonl").contains(r#""kind":"roll""#));
+    assert_eq!(folder.json(line), result);
+    assert_eq!(folder.json("simulate --tags 100").get("earlier_air_ms"), None);
+    folder.run("simulate --moved 0.1").exits(2).says(&["--audits"]);
+}

@@ -3,9 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use rayon::prelude::*;
 use rollcall_common::Epc;
-use rollcall_common::hash::{Digest, derive};
 
 use super::Request;
 use super::entry::{Entry, How};
@@ -15,8 +13,6 @@ use crate::facility::Facility;
 use crate::inventory::Inventory;
 use crate::protocol::{Candidates, Notes, Protocol, Read, Signs};
 
-/// Shorter lists are not worth sharing out between threads.
-const PARALLEL_CHUNK: usize = 16_384;
 /// A tag stays with the reader that last heard it, unless another hears it this much better.
 const LOYALTY_DB: i16 = 15;
 /// A tag that was slow to answer counts as this much weaker.
@@ -41,6 +37,9 @@ pub(super) struct Ledger {
     /// What a tag is shown to be by answering a query.
     queried_kind: Option<TagKind>,
     entries: Vec<Option<Entry>>,
+    states: Vec<State>,
+    /// How many of the listed tags have an entry.
+    present: usize,
     new_strangers: BTreeMap<Epc, Entry>,
     hearing: Vec<Hearing>,
     candidates: Arc<Candidates>,
@@ -96,7 +95,7 @@ impl Ledger {
 
     /// The listed tags heard so far.
     pub fn present(&self) -> usize {
-        self.entries[..self.inventory.len()].iter().flatten().count()
+        self.present
     }
 
     /// For each tag, the reader that has heard it best.
@@ -128,54 +127,43 @@ impl Ledger {
         faults
     }
 
-    /// A new epoch wakes every tag, so all are candidates again. Gives a key under which no two share a digest, since
-    /// no round could tell those apart.
-    pub fn begin_pass(&mut self, seed: u64) -> u32 {
-        let mut attempt = 0;
-        loop {
-            let key = derive(seed, &[attempt]) as u32;
-            let epcs = self.inventory.epcs().par_iter().chain(self.strangers.epcs()).with_min_len(PARALLEL_CHUNK);
-            let digests: Vec<_> = epcs.map(|epc| Digest::new(key, epc.as_bytes())).collect();
-            let mut sorted = digests.clone();
-            if sorted.len() > PARALLEL_CHUNK {
-                sorted.par_sort_unstable()
-            } else {
-                sorted.sort_unstable()
-            }
-            if sorted.windows(2).all(|pair| pair[0] != pair[1]) {
-                self.candidates = Arc::new(Candidates {
-                    tags: (0..digests.len() as u32).collect(),
-                    all_digests: Arc::new(digests.clone()),
-                    digests,
-                    silenced_by: vec![Arc::default(); self.hearing.len()],
-                });
-                return key;
-            }
-            attempt += 1;
-        }
+    /// A new epoch wakes every tag, so all are candidates again.
+    pub fn begin_epoch(&mut self, key: u32) {
+        self.states = vec![State::Awake; self.entries.len()];
+        self.candidates = Arc::new(Candidates {
+            tags: (0..self.entries.len() as u32).collect(),
+            digests: Vec::new(),
+            key,
+            lists: [self.inventory.clone(), self.strangers.clone()],
+            silenced_by: vec![Arc::default(); self.hearing.len()],
+        });
+    }
+
+    /// Gives `false` if the epoch's key is of no use.
+    pub fn digest_candidates(&mut self) -> bool {
+        self.candidates.digests.len() == self.candidates.tags.len() || Arc::make_mut(&mut self.candidates).digest_all()
     }
 
     /// Takes in a finished batch, and drops the tags that it silenced from the candidates. Gives their number.
     pub fn record(&mut self, mut batch: Vec<Notes>) -> usize {
-        let candidates = std::mem::take(&mut self.candidates);
-        let mut silenced_by = candidates.silenced_by.clone();
-        let mut states = vec![State::SilentBefore; self.entries.len()];
-        for &tag in &candidates.tags {
-            states[tag as usize] = State::Awake;
-        }
+        let mut candidates = Arc::unwrap_or_clone(std::mem::take(&mut self.candidates));
+        let mut states = std::mem::take(&mut self.states);
         for notes in &mut batch {
             let first_silenced = self.record_turn(notes, &candidates, &mut states);
-            Arc::make_mut(&mut silenced_by[notes.reader]).extend(first_silenced);
+            Arc::make_mut(&mut candidates.silenced_by[notes.reader]).extend(first_silenced);
             self.note_signs(notes);
         }
         if let Some(learner) = &mut self.learner {
             learner.record_seats(&mut batch, |tag| states[tag as usize] == State::Silenced);
         }
-        let all = candidates.tags.iter().zip(&candidates.digests);
-        let (tags, digests) = all.filter(|&(&tag, _)| states[tag as usize] == State::Awake).unzip();
-        self.candidates =
-            Arc::new(Candidates { tags, digests, all_digests: candidates.all_digests.clone(), silenced_by });
-        candidates.tags.len() - self.candidates.tags.len()
+        let before = candidates.tags.len();
+        candidates.retain(|tag| states[tag as usize] == State::Awake);
+        for state in &mut states {
+            *state = if *state == State::Awake { State::Awake } else { State::SilentBefore };
+        }
+        self.states = states;
+        self.candidates = Arc::new(candidates);
+        before - self.candidates.tags.len()
     }
 
     /// Enters the tags of one turn, and gives those that were awake until then.
@@ -252,7 +240,10 @@ impl Ledger {
         self.hearing[reader].reference |= self.references[reader] == Some(tag);
         match &mut self.entries[tag] {
             Some(earlier) => earlier.merge(entry, at_home),
-            empty => *empty = Some(entry),
+            empty => {
+                *empty = Some(entry);
+                self.present += usize::from(tag < self.inventory.len());
+            }
         }
     }
 
@@ -272,6 +263,7 @@ impl Ledger {
             for entry in &mut self.entries {
                 entry.take_if(|entry| entry.how == How::Unchecked || (had_noise && entry.once));
             }
+            self.present = self.entries[..self.inventory.len()].iter().flatten().count();
             self.heard_once &= !had_noise;
             self.unguarded = false;
             self.unchecked = false;

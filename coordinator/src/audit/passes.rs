@@ -150,6 +150,9 @@ impl Audit<'_> {
             None => self.begin_epoch(seed).await,
         };
         for is_roll in [true, false] {
+            if !is_roll && !self.with_ledger(Ledger::digest_candidates).await {
+                return false;
+            }
             for (done, planned) in (0..).zip(self.hub.plan().batches()) {
                 self.announce(pass, if is_roll { 0 } else { done });
                 let has_turn = |&reader: &usize| self.is_due(reader) && (!is_roll || self.has_roll(reader));
@@ -168,7 +171,8 @@ impl Audit<'_> {
 
     async fn begin_epoch(&mut self, seed: u64) -> Epoch {
         let number = self.hub.next_serial();
-        let key = self.with_ledger(move |ledger| ledger.begin_pass(seed)).await;
+        let key = derive(seed, &[0]) as u32;
+        self.with_ledger(move |ledger| ledger.begin_epoch(key)).await;
         *self.epoch.insert(Epoch { number, key })
     }
 

@@ -29,6 +29,8 @@ const SPARE_BITS: usize = 4000;
 const LEAST_BITS: u8 = 5;
 /// A longer check would not fit one message, so such a field is read by ID.
 const MOST_CHECKED: usize = 4_000_000;
+/// So many impostors would set a bit that no candidate has, 99 times in 100.
+const CROWD: usize = 16;
 
 pub(super) fn start(group: &mut Group<'_>) -> Step {
     sift::start(group, Sequel { few_tags: FEW_TAGS, later_bits: ACKNOWLEDGE_BITS, then: after_sifting })
@@ -75,10 +77,11 @@ fn place(table: Arc<Table>) -> Step {
             return Step::reopen(reader, start);
         }
         let candidates = &reader.batch.candidates;
-        let has_revenant = heard.iter().any(|&(_, candidate)| candidates.is_revenant(candidate));
+        let revenants = heard.iter().filter(|&&(_, candidate)| candidates.is_revenant(candidate)).count();
         let notes = reader.own();
-        notes.signs.impostor |= stray || (notes.suspicious && !has_revenant);
-        notes.wary |= notes.signs.impostor;
+        notes.signs.impostor |= stray || (notes.suspicious && revenants == 0);
+        // A stranger may pass for a revenant or two, and a check tells them apart.
+        notes.wary |= notes.signs.impostor || (notes.suspicious && revenants < CROWD);
         let unheard = table.placed.iter().map(|&(place, _)| place).filter(|&place| !reply.strings.get(place)).collect();
         offer::to_heard(reader, heard, |reader, unseated| make_sure(reader, table, unseated, unheard))
     })

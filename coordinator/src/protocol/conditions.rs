@@ -50,6 +50,11 @@ impl Conditions {
         self.empty_bits.noisy == 0 && self.empty_bits.listened >= QUIET_BITS
     }
 
+    /// Whether it has listened long enough to know its level of noise.
+    pub(super) fn is_measured(&self) -> bool {
+        self.empty_bits.listened >= NOISY_BITS
+    }
+
     /// How many times in a row a seat's bit must be heard.
     pub(super) fn hearings(&self) -> u8 {
         if self.is_quiet() {

@@ -61,7 +61,11 @@ pub(super) fn after(reader: &mut Group<'_>, table: Option<Arc<Table>>) -> Step {
 /// Reads a field of about `tags` tags.
 pub(super) fn read_all(reader: &mut Group<'_>, tags: f64) -> Step {
     let sweep = Sweep::new(reader);
-    if tags > 0.0 { sweep.reserve(reader, tags) } else { sweep.probe(reader) }
+    if tags > 0.0 {
+        return sweep.reserve(reader, tags);
+    }
+    // After a roll that has measured the loss, the count that met silence serves as the first probe.
+    Sweep { silences: u32::from(sweep.sent >= ROLL_WEIGHT), ..sweep }.probe(reader)
 }
 
 impl Sweep {
@@ -143,7 +147,7 @@ impl Sweep {
         let candidates = &reader.batch.candidates;
         let notes = &reader.notes[0];
         let silenced = self.silenced.get_or_insert_with(|| {
-            let seated = notes.seats.heard.iter().map(|&tag| candidates.all_digests[tag as usize]);
+            let seated = notes.seats.heard.iter().map(|&tag| candidates.digest_of_tag(tag));
             notes.found.iter().map(|&found| candidates.digest(found)).chain(seated).collect()
         });
         let mut any = false;
@@ -165,7 +169,7 @@ impl Sweep {
             }
             signs.impostor |= !strangers.is_empty();
         }
-        offer::to_read(reader, listen_for_noise)
+        offer::to_rest(reader, listen_for_noise)
     }
 }
 

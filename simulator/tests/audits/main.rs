@@ -9,6 +9,7 @@ mod flaws;
 mod llrp;
 mod paper;
 mod scheduling;
+mod seats;
 mod verdicts;
 
 use rollcall_coordinator::audit::{Outcome, Request};

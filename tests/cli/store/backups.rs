@@ -59,7 +59,8 @@ fn unfinished_copies_are_cleared_and_a_persons_files_are_not() {
     assert_eq!(files(&cluster), expected);
 }
 
-#[tokio::test]
+/// The connection must answer pings while the test waits for other processes.
+#[tokio::test(flavor = "multi_thread")]
 async fn a_backup_is_of_one_moment_and_puts_nothing_beside_the_store() {
     let mut cluster = audited(0);
     // More than the connection holds, so that most of it is read after the list has changed.

@@ -6,9 +6,13 @@
 use rollcall_common::{BitVec, SeatRange, Strings, encode};
 
 use super::VACANT;
-use crate::protocol::{Group, Step};
+use crate::protocol::{Conditions, Group, Step};
 
 const MOST_RECALLS: u32 = 10;
+/// Another answer costs a seat one bit and another listing about seven, so a lossy reader first asks for several.
+const LOSSY_FRAMES: u8 = 3;
+/// More would not fit one command.
+const MOST_REPEATED: usize = 1 << 24;
 
 type Then = Box<dyn FnOnce(&mut Group<'_>, Vec<u32>) -> Step + Send>;
 
@@ -37,7 +41,9 @@ impl Calling {
         then: impl FnOnce(&mut Group<'_>, Vec<u32>) -> Step + Send + 'static,
     ) -> Self {
         let conditions = reader.conditions().unwrap_or_default();
-        let hearings = conditions.hearings();
+        let all = reader.batch.conditions.iter().flat_map(|all| all.iter());
+        let worst = || all.map(Conditions::hearings).max().unwrap_or(2);
+        let hearings = if conditions.is_measured() { conditions.hearings() } else { worst() };
         reader.own().seats.once |= hearings == 1;
         // Where replies are not known to be lost, a bit that comes after silence may well be the first noise.
         let after_silence = if conditions.faults().loss { hearings } else { hearings.max(2) };
@@ -85,7 +91,9 @@ impl Calling {
         for (rank, seat) in (0..).zip(called).filter(|&(_, seat)| self.holders[seat as usize] != VACANT) {
             let owed = &mut self.owed[seat as usize];
             any |= bits.get(rank);
-            *owed = if bits.get(rank) { owed.saturating_sub(1) } else { self.after_silence.max(*owed) };
+            if *owed > 0 {
+                *owed = if bits.get(rank) { *owed - 1 } else { self.after_silence.max(*owed) };
+            }
         }
         any
     }
@@ -94,12 +102,19 @@ impl Calling {
         let reopens = self.reopens;
         let unheard: Vec<_> = (0..self.seats.count).filter(|&seat| self.owed[seat as usize] > 0).collect();
         self.recalls += 1;
-        let recall = Step::alone("recall", encode::recall(self.seats, &unheard), move |reader, reply| {
+        let is_lossy = reader.conditions().is_some_and(|conditions| conditions.faults().loss);
+        let frames = if is_lossy && self.recalls == 1 && unheard.len() < MOST_REPEATED { LOSSY_FRAMES } else { 1 };
+        let recall = Step::alone("recall", encode::recall(self.seats, &unheard, frames), move |reader, reply| {
             // An answer counts only if another recall follows to silence its tag.
-            match self.recalls < MOST_RECALLS && self.hear(unheard.into_iter(), &reply.strings) {
-                true => self.recall(reader),
-                false => self.finish(reader),
+            if self.recalls == MOST_RECALLS {
+                return self.finish(reader);
             }
+            let frame_bits = reply.strings.len() as u32 / u32::from(frames);
+            let mut any = false;
+            for frame in 0..u32::from(frames) {
+                any |= self.hear(unheard.iter().copied(), &reply.strings.slice(frame * frame_bits, frame_bits));
+            }
+            if any { self.recall(reader) } else { self.finish(reader) }
         });
         if reopens { Step::reopen(reader, |_| recall) } else { recall }
     }

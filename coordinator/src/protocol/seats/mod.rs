@@ -55,10 +55,10 @@ impl Seats {
     }
 
     /// A tag keeps its seat at a reader that is out or deaf, or it would seem to have moved once that is back.
-    fn may_offer(&self, tag: u32) -> bool {
+    fn may_offer(&self, reader: usize, tag: u32) -> bool {
         let has_answered =
             |home: usize| self.rolls[home].silent < self.rolls[home].called || self.rolls[home].is_small();
-        !self.seating.is_seatless(tag) && self.seating.home(tag).is_none_or(has_answered)
+        !self.seating.is_seatless(tag) && self.seating.home(tag).is_none_or(|home| home == reader || has_answered(home))
     }
 }
 

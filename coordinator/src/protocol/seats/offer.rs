@@ -19,6 +19,7 @@ const WARY_BITS: u32 = 28;
 const ALL_BITS: u32 = 40;
 /// Seven times in eight, so many tags all have different tickets.
 const MOST_TAGS: usize = 32_768;
+const ATTEMPTS: u32 = 3;
 
 /// A candidate after its place.
 type Placed = (u32, u32);
@@ -33,7 +34,10 @@ pub fn to_heard(
     let Some(seats) = reader.seats() else { return then(reader, heard) };
     let candidates = &reader.batch.candidates;
     let awake = heard.iter().map(|&(_, candidate)| candidate).filter(|&candidate| !candidates.is_revenant(candidate));
-    let tags = awake.map(|candidate| candidates.tag(candidate)).filter(|&tag| seats.may_offer(tag)).collect();
+    let tags = awake
+        .map(|candidate| candidates.tag(candidate))
+        .filter(|&tag| seats.may_offer(reader.notes[0].reader, tag))
+        .collect();
     to_awake(
         reader,
         tags,
@@ -61,28 +65,39 @@ fn to_awake(reader: &mut Group<'_>, mut tags: Vec<u32>, then: Box<dyn FnOnce(&mu
     })
 }
 
-/// Seats the known tags whose IDs the turn has read, and which are silent already.
-pub fn to_read(reader: &mut Group<'_>, then: fn(&mut Group<'_>) -> Step) -> Step {
+/// Seats the known tags that the turn has silenced without: those whose IDs it read, and a few that missed their offer.
+pub fn to_rest(reader: &mut Group<'_>, then: fn(&mut Group<'_>) -> Step) -> Step {
+    let Some(seats) = reader.seats() else { return then(reader) };
     let notes = &reader.notes[0];
-    let Some(seats) = reader.seats().filter(|_| !notes.read.is_empty()) else { return then(reader) };
-    let read = notes.read.iter().filter_map(|epc| seats.seating.number_of(epc));
-    let mut tags: BTreeSet<_> =
-        read.filter(|&tag| reader.batch.candidates.has_tag(tag) && seats.may_offer(tag)).collect();
+    let candidates = &reader.batch.candidates;
+    let mut tags: BTreeSet<_> = notes.read.iter().filter_map(|epc| seats.seating.number_of(epc)).collect();
+    if are_few(notes.found.len(), notes.seats.heard.len()) {
+        tags.extend(notes.found.iter().map(|&found| candidates.tag(found)));
+    }
+    tags.retain(|&tag| candidates.has_tag(tag) && seats.may_offer(reader.notes[0].reader, tag));
     for tag in &notes.seats.heard {
         tags.remove(tag);
     }
-    to_silent(reader, tags.into_iter().collect(), then)
+    to_silent(reader, tags.into_iter().collect(), ATTEMPTS, then)
 }
 
-fn to_silent(reader: &mut Group<'_>, mut tags: Vec<u32>, then: fn(&mut Group<'_>) -> Step) -> Step {
+/// Whether bad luck explains why so many tags did not confirm, beside those that did.
+fn are_few(unconfirmed: usize, confirmed: usize) -> bool {
+    unconfirmed <= 4 + confirmed / 16
+}
+
+fn to_silent(reader: &mut Group<'_>, mut tags: Vec<u32>, attempts: u32, then: fn(&mut Group<'_>) -> Step) -> Step {
     if tags.is_empty() {
         return then(reader);
     }
     let Invitation { command, seats, holders } = invite(reader, &mut tags, ALL_BITS, true);
     Step::alone("seat", command, move |reader, reply| {
         let confirmed = (0..).zip(&holders).map(|(seat, &tag)| if reply.strings.get(seat) { tag } else { VACANT });
-        note(reader, seats, &holders, confirmed.collect());
-        to_silent(reader, tags, then)
+        let unconfirmed = note(reader, seats, &holders, confirmed.collect());
+        if attempts > 1 && are_few(unconfirmed.len(), holders.len() - unconfirmed.len()) {
+            tags.extend(unconfirmed);
+        }
+        to_silent(reader, tags, attempts.saturating_sub(1), then)
     })
 }
 
@@ -95,19 +110,20 @@ struct Invitation {
 
 /// Takes as many of `tags` as one command can name.
 fn invite(reader: &mut Group<'_>, tags: &mut Vec<u32>, bits: u32, all: bool) -> Invitation {
-    let mut holders = tags.split_off(tags.len().saturating_sub(MOST_TAGS));
+    let holders = tags.split_off(tags.len().saturating_sub(MOST_TAGS));
     let seats = next_seats(reader, holders.len() as u32);
-    let digests = &reader.batch.candidates.all_digests;
+    let candidates = &reader.batch.candidates;
+    let mut holders: Vec<_> = holders.into_iter().map(|tag| (tag, candidates.digest_of_tag(tag))).collect();
     // A ticket has 32 bits, less what the number of tickets to match gives away.
     let print_bits = (bits + holders.len().next_power_of_two().ilog2()).saturating_sub(u32::BITS) as u8;
     loop {
         let seed = reader.seed();
-        holders.sort_by_cached_key(|&tag| digests[tag as usize].ticket(seed));
-        let tickets: Vec<_> = holders.iter().map(|&tag| digests[tag as usize].ticket(seed)).collect();
+        holders.sort_by_cached_key(|(_, digest)| digest.ticket(seed));
+        let tickets: Vec<_> = holders.iter().map(|(_, digest)| digest.ticket(seed)).collect();
         if tickets.is_sorted_by(|first, second| first < second) {
-            let print = |rank: usize| digests[holders[rank] as usize].fingerprint(seed, print_bits);
+            let print = |rank: usize| holders[rank].1.fingerprint(seed, print_bits);
             let command = encode::seat(seed, seats, &tickets, print_bits, all, print);
-            return Invitation { command, seats, holders };
+            return Invitation { command, seats, holders: holders.into_iter().map(|(tag, _)| tag).collect() };
         }
     }
 }
@@ -125,10 +141,13 @@ fn next_seats(reader: &Group<'_>, count: u32) -> SeatRange {
     }
 }
 
-fn note(reader: &mut Group<'_>, seats: SeatRange, invited: &[u32], confirmed: Vec<u32>) {
+/// Gives the tags that did not confirm.
+fn note(reader: &mut Group<'_>, seats: SeatRange, invited: &[u32], confirmed: Vec<u32>) -> Vec<u32> {
     let notes = &mut reader.own().seats;
     let unconfirmed = invited.iter().zip(&confirmed).filter(|&(_, &holder)| holder == VACANT);
-    notes.unconfirmed.extend(unconfirmed.map(|(&tag, _)| tag));
+    let unconfirmed: Vec<_> = unconfirmed.map(|(&tag, _)| tag).collect();
+    notes.unconfirmed.extend(&unconfirmed);
     let offer = notes.offer.get_or_insert(Offer { token: seats.token, first: seats.first, holders: Vec::new() });
     offer.holders.extend(confirmed);
+    unconfirmed
 }

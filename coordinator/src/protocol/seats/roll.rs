@@ -7,7 +7,7 @@ use super::calling::Calling;
 use crate::protocol::{Group, Step};
 
 /// A roll runs this many bits past its last seat, in which noise shows.
-const SPARE_BITS: usize = 288;
+const SPARE_BITS: usize = 192;
 
 pub fn start(group: &mut Group<'_>) -> Step {
     let go_on = |group: &mut Group<'_>| group.split(|_, reader| call_row(reader, 0));

@@ -4,6 +4,7 @@
 //! `ROLLCALL_FAULT_SEED=17 cargo test faults` replays one schedule, and then fails, since it has not run the others.
 //! `.ci/mutants` shows that these tests fail without the guards that they are about.
 
+mod seats;
 mod wire;
 
 use std::sync::Arc;
@@ -81,17 +82,25 @@ fn check(site: &Site, outcome: &Outcome, seed: u64, whole: bool) {
     assert!(summary.complete || !whole, "no recovery: {:?}; {replay}", summary.failures);
 }
 
-fn run(protocol: Protocol, seed: u64) -> Outcome {
+fn on_virtual_time(schedule: impl Future<Output = Outcome>) -> Outcome {
     let runtime = tokio::runtime::Builder::new_current_thread().enable_time().start_paused(true).build().unwrap();
-    runtime.block_on(schedule(protocol, seed))
+    runtime.block_on(schedule)
+}
+
+fn run(protocol: Protocol, seed: u64) -> Outcome {
+    on_virtual_time(schedule(protocol, seed))
 }
 
 fn survives(protocol: Protocol) {
+    survives_all(|seed| run(protocol, seed));
+}
+
+fn survives_all(run: impl Fn(u64) -> Outcome) {
     if let Ok(seed) = std::env::var("ROLLCALL_FAULT_SEED") {
-        println!("{:#?}", run(protocol, seed.parse().expect("ROLLCALL_FAULT_SEED is a number")).failed);
+        println!("{:#?}", run(seed.parse().expect("ROLLCALL_FAULT_SEED is a number")).failed);
         panic!("schedule {seed} passed, but no other was run; unset ROLLCALL_FAULT_SEED to run all {SCHEDULES}");
     }
-    let partial = (0..SCHEDULES).filter(|&seed| !run(protocol, seed).failed.is_empty()).count() as u64;
+    let partial = (0..SCHEDULES).filter(|&seed| !run(seed).failed.is_empty()).count() as u64;
     assert!((SCHEDULES / 4..SCHEDULES * 9 / 10).contains(&partial), "{partial} audits were partial");
 }
 

@@ -1,6 +1,7 @@
 //! Ordinary changes to a site, and the verdicts, doubts and events that the service gives after each.
 
 mod model;
+mod seats;
 mod weak_tags;
 mod yard;
 
