@@ -13,6 +13,7 @@ use crate::protocol::{Action, Batch, Taken, Turns};
 
 /// Deadlines are checked this many times in a lease.
 const CHECKS_PER_LEASE: u32 = 16;
+const ROUTINE_ROLL_BYTES: usize = 2048;
 
 /// The turns of each kind of radio.
 pub(super) type Kinds = Vec<Box<dyn Turns>>;
@@ -57,6 +58,12 @@ pub(super) struct Driver<'a> {
     failed: Vec<(usize, String)>,
 }
 
+/// Whether a reply in a repeat audit takes less time to handle than to hand to another thread.
+fn is_routine(reply: &Reply, is_roll: bool) -> bool {
+    let is_silent = || reply.epcs.is_empty() && reply.strings.iter().all(|&byte| byte == 0);
+    if is_roll { reply.strings.len() <= ROUTINE_ROLL_BYTES } else { is_silent() }
+}
+
 impl<'a> Driver<'a> {
     /// Each of `readers` is due under one of `kinds`.
     pub fn new(turn: Turn<'a>, readers: &[usize], kinds: &'a mut Kinds, lease: Duration) -> Self {
@@ -89,18 +96,21 @@ impl<'a> Driver<'a> {
             kind.begin(&open.map(|member| member.reader).collect::<Vec<_>>(), &batch, &mut self.actions);
         }
         self.act();
+        let mut is_brief =
+            batch.seats.as_ref().is_some_and(|seats| self.members.iter().all(|member| seats.has_roll(member.reader)));
         while self.active > 0 {
             let replies = self.listen().await;
             if !replies.is_empty() {
                 progress.send_modify(|progress| progress.rounds += replies.len() as u64);
-                self.think(replies, thinker).await;
+                is_brief &= replies.iter().all(|(_, reply)| is_routine(reply, batch.is_roll));
+                self.think(replies, thinker, is_brief).await;
             }
             self.act();
         }
         BatchRun { taken: self.kinds.iter_mut().flat_map(|kind| kind.end()).collect(), failed: self.failed }
     }
 
-    async fn think(&mut self, replies: Vec<(usize, Reply)>, thinker: &mut Thinker) {
+    async fn think(&mut self, replies: Vec<(usize, Reply)>, thinker: &mut Thinker, is_brief: bool) {
         let addressed =
             |(member, reply): (usize, Reply)| (self.members[member].kind, self.members[member].reader, reply);
         let replies: Vec<_> = replies.into_iter().map(addressed).collect();
@@ -112,7 +122,8 @@ impl<'a> Driver<'a> {
             }
             (kinds, actions)
         };
-        (*self.kinds, self.actions) = thinker.think(handle).await;
+        (*self.kinds, self.actions) =
+            if is_brief { thinker.think_briefly(handle) } else { thinker.think(handle).await };
     }
 
     /// Does what has been asked for, and whatever a failure among that leads to.

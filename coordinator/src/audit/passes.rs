@@ -310,6 +310,13 @@ pub(super) struct Thinker {
 }
 
 impl Thinker {
+    pub fn think_briefly<T>(&mut self, work: impl FnOnce() -> T) -> T {
+        let start = Instant::now();
+        let result = work();
+        self.spent += start.elapsed();
+        result
+    }
+
     pub async fn think<T: Send + 'static>(&mut self, work: impl FnOnce() -> T + Send + 'static) -> T {
         let start = Instant::now();
         let result = if self.offload { crate::offload(work).await } else { work() };

@@ -59,7 +59,7 @@ impl Report {
             zone: tag.zone.map(String::from),
         };
         let mut found = Vec::new();
-        for now in Verdict::ALL.into_iter().flat_map(|verdict| self.with_verdict(verdict)) {
+        for now in self.changed_since(Some(earlier)) {
             let before = earlier.find(now.epc);
             let is_heard = matches!(now.verdict, Verdict::Present | Verdict::Unexpected);
             if before.is_none_or(|before| before.verdict != now.verdict || (is_heard && before.reader != now.reader)) {

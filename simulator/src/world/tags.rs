@@ -217,7 +217,8 @@ impl Tags {
             Slots::Strings(strings) => {
                 let mut slots = StringSlots::new(strings, luck);
                 for tag in audience {
-                    registers[tag as usize].hear(epc(tag), command, |reply| {
+                    // No command with strings uses the EPC, and fetching it would double the memory that a round reads.
+                    registers[tag as usize].hear(&[], command, |reply| {
                         if let Reply::Bit(place) = reply {
                             slots.add(tag, place, distance);
                         }
