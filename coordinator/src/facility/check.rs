@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::ops::ControlFlow;
 
-use super::{MAX_INTERFERING_PAIRS, MAX_READERS, Reader, ReaderId, for_each_interfering_pair};
+use super::{MAX_INTERFERING_PAIRS, MAX_PORT, MAX_READERS, Point, Reader, ReaderId, for_each_interfering_pair};
 use crate::input::{nearest, quote};
 
 /// The part of a reader that breaks a rule, so that a file's error can name its line.
@@ -18,6 +18,7 @@ pub(super) enum Key {
     Reference,
     /// This entry of `interferes_with`.
     InterferesWith(usize),
+    Formerly(usize),
 }
 
 /// A broken rule.
@@ -25,13 +26,15 @@ pub(super) enum Key {
 pub(super) struct Fault {
     /// The reader's index and its key, unless the fault is the whole facility's.
     pub at: Option<(usize, Key)>,
+    /// The index of the antenna whose key that is.
+    pub antenna: Option<usize>,
     pub cause: String,
     pub remedy: String,
 }
 
 impl Fault {
     fn new(at: Option<(usize, Key)>, cause: impl Into<String>, remedy: impl Into<String>) -> Self {
-        Self { at, cause: cause.into(), remedy: remedy.into() }
+        Self { at, antenna: None, cause: cause.into(), remedy: remedy.into() }
     }
 }
 
@@ -40,8 +43,11 @@ pub(super) fn readers(readers: &[Reader]) -> Result<HashMap<ReaderId, usize>, Fa
     count(readers.len())?;
     let indices = ids(readers)?;
     for (index, reader) in readers.iter().enumerate() {
-        position(index, reader)?;
         let owner = format!("reader {}", quote(reader.id.as_str()));
+        for at in 0..reader.antennas.len() {
+            antenna(index, reader, at, &owner).map_err(|fault| Fault { antenna: Some(at), ..fault })?;
+        }
+        position(index, reader.position, &owner)?;
         ranges(&owner, reader.read_range, reader.interference_range)
             .map_err(|(key, cause, remedy)| Fault::new(Some((index, key)), cause, remedy))?;
         names(index, readers, &indices)?;
@@ -105,11 +111,53 @@ fn ids(readers: &[Reader]) -> Result<HashMap<ReaderId, usize>, Fault> {
     Ok(indices)
 }
 
-fn position(index: usize, reader: &Reader) -> Result<(), Fault> {
-    let Some(at) = reader.position else { return Ok(()) };
+/// Checks every `formerly`, and gives the index of each such ID.
+pub(super) fn former_ids(
+    readers: &[Reader],
+    indices: &HashMap<ReaderId, usize>,
+) -> Result<HashMap<ReaderId, usize>, Fault> {
+    let mut former = HashMap::new();
+    for (index, reader) in readers.iter().enumerate() {
+        for (entry, id) in reader.formerly.iter().enumerate() {
+            let other = indices.get(id).copied().or(former.insert(id.clone(), index).filter(|&other| other != index));
+            if let Some(other) = other {
+                let [own, id, other] = [&reader.id, id, &readers[other].id].map(|id| quote(id.as_str()));
+                let cause = format!("reader {own} was formerly {id}, but that ID belongs to reader {other}");
+                let remedy = "An ID's history can follow only one reader: remove it here, or give the other a new ID.";
+                return Err(Fault::new(Some((index, Key::Formerly(entry))), cause, remedy));
+            }
+        }
+    }
+    Ok(former)
+}
+
+fn antenna(index: usize, reader: &Reader, at: usize, of_reader: &str) -> Result<(), Fault> {
+    let antenna = &reader.antennas[at];
+    let port = antenna.port;
+    let fault = |cause: String, remedy: &str| Err(Fault::new(Some((index, Key::Id)), cause, remedy));
+    if !(1..=MAX_PORT).contains(&port) {
+        return fault(
+            format!("{of_reader} has an antenna at port {port}"),
+            "Ports count from 1 to 32, as on the reader.",
+        );
+    }
+    if reader.antennas[..at].iter().any(|earlier| earlier.port == port) {
+        return fault(format!("{of_reader} has two antennas at port {port}"), "Give each antenna its own `port`.");
+    }
+    let owner = format!("antenna {port} of {of_reader}");
+    if antenna.position.is_none() && reader.antennas.iter().any(|other| other.position.is_some()) {
+        return fault(format!("{owner} has no position, though another of them has"), "Give it `x` and `y`.");
+    }
+    position(index, antenna.position, &owner)?;
+    ranges(&owner, antenna.read_range, antenna.interference_range)
+        .map_err(|(key, cause, remedy)| Fault::new(Some((index, key)), cause, remedy))
+}
+
+fn position(index: usize, position: Option<Point>, owner: &str) -> Result<(), Fault> {
+    let Some(at) = position else { return Ok(()) };
     for (key, name, value) in [(Key::X, "x", at.x), (Key::Y, "y", at.y), (Key::Z, "z", at.z)] {
         if !value.is_finite() {
-            let cause = format!("the `{name}` of reader {} is {value}", quote(reader.id.as_str()));
+            let cause = format!("the `{name}` of {owner} is {value}");
             return Err(Fault::new(Some((index, key)), cause, "Give a finite number of metres."));
         }
     }
@@ -125,8 +173,9 @@ fn names(index: usize, readers: &[Reader], indices: &HashMap<ReaderId, usize>) -
             return Err(Fault::new(at, cause, "List only other readers."));
         }
         if !indices.contains_key(name) {
+            let renamed = readers.iter().find(|other| other.formerly.iter().any(|former| former.as_str() == name));
             let others = readers.iter().map(|other| other.id.as_str()).filter(|&other| other != id);
-            let remedy = match nearest(name, others) {
+            let remedy = match renamed.map(|other| other.id.as_str()).or(nearest(name, others)) {
                 Some(near) => format!("Did you mean {}?", quote(near)),
                 None => "Add that reader, or remove its name.".to_owned(),
             };
@@ -140,10 +189,18 @@ fn names(index: usize, readers: &[Reader], indices: &HashMap<ReaderId, usize>) -
 fn references(readers: &[Reader]) -> Result<(), Fault> {
     let mut owners = HashMap::new();
     for (index, reader) in readers.iter().enumerate() {
-        if let Some(owner) = reader.reference.as_ref().and_then(|epc| owners.insert(epc, &reader.id)) {
-            let cause =
-                format!("readers {} and {} have one reference tag", quote(owner.as_str()), quote(reader.id.as_str()));
-            return Err(Fault::new(Some((index, Key::Reference)), cause, "Fix a tag of its own close to each."));
+        for (port, epc) in reader.references() {
+            let Some(owner) = owners.insert(epc, &reader.id) else { continue };
+            let cause = match *owner == reader.id {
+                true => format!("reader {} has one reference tag twice", quote(owner.as_str())),
+                false => format!(
+                    "readers {} and {} have one reference tag",
+                    quote(owner.as_str()),
+                    quote(reader.id.as_str())
+                ),
+            };
+            let fault = Fault::new(Some((index, Key::Reference)), cause, "Fix a tag of its own close to each.");
+            return Err(Fault { antenna: reader.antennas.iter().position(|antenna| antenna.port == port), ..fault });
         }
     }
     Ok(())

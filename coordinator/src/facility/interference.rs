@@ -1,8 +1,8 @@
-//! Finds the pairs of readers that may not transmit together.
+//! Finds the pairs of readers that may not transmit together, which is when any of their antennas may not.
 
 use std::ops::ControlFlow;
 
-use super::{Point, Reader};
+use super::{Antenna, Point, Reader};
 
 /// Gives `visit` the indices of each pair of enabled readers that interfere, once, until it breaks.
 pub(crate) fn for_each_interfering_pair(
@@ -10,40 +10,31 @@ pub(crate) fn for_each_interfering_pair(
     index_of: impl Fn(&str) -> Option<usize>,
     mut visit: impl FnMut(usize, usize) -> ControlFlow<()>,
 ) -> ControlFlow<()> {
-    let fields = fields_along_longest_side(readers);
-    let furthest = fields.iter().map(|field| field.interference_range).fold(0.0, f64::max);
-    for (rank, a) in fields.iter().enumerate() {
-        let nearby = fields[rank + 1..].iter().take_while(|b| b.along - a.along <= a.interference_range + furthest);
-        for b in nearby.filter(|b| a.overlaps(b)) {
-            visit(a.reader, b.reader)?;
+    let spaces: Vec<_> = (0..readers.len()).map(|reader| Space::of(readers, reader)).collect();
+    let swept = along_longest_side(&spaces);
+    for (rank, (a, [_, end])) in swept.iter().enumerate() {
+        for (b, _) in swept[rank + 1..].iter().take_while(|(_, [start, _])| start <= end) {
+            if a.overlaps(b) {
+                visit(a.reader, b.reader)?;
+            }
         }
     }
     for (a, b) in named_pairs(readers, index_of) {
-        let seen = Field::of(readers, a).zip(Field::of(readers, b)).is_some_and(|(a, b)| a.overlaps(&b));
-        if !seen {
+        if !spaces[a].overlaps(&spaces[b]) {
             visit(a, b)?;
         }
     }
     ControlFlow::Continue(())
 }
 
-/// The space that an enabled reader with a position fills.
+/// The space that one antenna fills.
 struct Field {
-    reader: usize,
     centre: Point,
-    /// The centre's coordinate on the axis of the sweep.
-    along: f64,
     read_range: f64,
     interference_range: f64,
 }
 
 impl Field {
-    fn of(readers: &[Reader], reader: usize) -> Option<Self> {
-        let Reader { position, read_range, interference_range, enabled, .. } = readers[reader];
-        let centre = position.filter(|_| enabled)?;
-        Some(Self { reader, centre, along: centre.x, read_range, interference_range })
-    }
-
     fn overlaps(&self, other: &Field) -> bool {
         let distance = self.centre.distance(other.centre);
         distance < self.interference_range + other.read_range
@@ -53,17 +44,49 @@ impl Field {
     }
 }
 
-/// Sweeping along the longer side of the floor leaves the fewest readers to compare with each.
-fn fields_along_longest_side(readers: &[Reader]) -> Vec<Field> {
-    let mut fields: Vec<Field> = (0..readers.len()).filter_map(|reader| Field::of(readers, reader)).collect();
-    let extent = |axis: fn(&Field) -> f64| {
-        fields.iter().map(axis).fold(f64::MIN, f64::max) - fields.iter().map(axis).fold(f64::MAX, f64::min)
-    };
-    if extent(|field| field.centre.y) > extent(|field| field.centre.x) {
-        fields.iter_mut().for_each(|field| field.along = field.centre.y);
+/// The fields of a reader. It has none if it is disabled or has no position.
+struct Space {
+    reader: usize,
+    fields: Vec<Field>,
+    /// Along `x` and along `y`, the least and the most that its interference reaches.
+    extents: [[f64; 2]; 2],
+}
+
+impl Space {
+    fn of(readers: &[Reader], reader: usize) -> Self {
+        let field = |antenna: &Antenna| {
+            let centre = antenna.position.filter(|_| readers[reader].enabled)?;
+            Some(Field { centre, read_range: antenna.read_range, interference_range: antenna.interference_range })
+        };
+        let fields: Vec<_> = readers[reader].fields().iter().filter_map(field).collect();
+        let extent = |axis: fn(Point) -> f64| {
+            // A little wide, so that only the distance decides a pair on the edge.
+            let reach = |field: &Field| field.interference_range * 1.001;
+            let least = fields.iter().map(|field| axis(field.centre) - reach(field)).fold(f64::MAX, f64::min);
+            let most = fields.iter().map(|field| axis(field.centre) + reach(field)).fold(f64::MIN, f64::max);
+            [least, most]
+        };
+        Self { reader, extents: [extent(|at| at.x), extent(|at| at.y)], fields }
     }
-    fields.sort_by(|a, b| a.along.total_cmp(&b.along));
-    fields
+
+    fn overlaps(&self, other: &Self) -> bool {
+        let is_near =
+            self.extents.iter().zip(other.extents).all(|(own, other)| own[0] <= other[1] && other[0] <= own[1]);
+        is_near && self.fields.iter().any(|own| other.fields.iter().any(|field| own.overlaps(field)))
+    }
+}
+
+/// Each space with its extent along the longer side of the floor, which leaves the fewest readers to compare with each.
+fn along_longest_side(spaces: &[Space]) -> Vec<(&Space, [f64; 2])> {
+    let placed = || spaces.iter().filter(|space| !space.fields.is_empty());
+    let length = |axis: usize| {
+        let most = placed().map(|space| space.extents[axis][1]).fold(f64::MIN, f64::max);
+        most - placed().map(|space| space.extents[axis][0]).fold(f64::MAX, f64::min)
+    };
+    let axis = usize::from(length(1) > length(0));
+    let mut swept: Vec<_> = placed().map(|space| (space, space.extents[axis])).collect();
+    swept.sort_by(|(_, first), (_, second)| first[0].total_cmp(&second[0]));
+    swept
 }
 
 /// The distinct pairs of enabled readers in which one names the other.

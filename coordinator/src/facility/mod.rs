@@ -1,17 +1,24 @@
 //! A facility: the readers, their places and ranges. A [`Facility`] has always passed its checks.
 
+mod antenna;
 mod check;
+mod entry;
 mod file;
+mod floor;
 mod interference;
 mod reader;
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 use std::path::Path;
 
+use rollcall_common::Epc;
+
+pub use self::antenna::{Antenna, MAX_PORT};
 use self::check::Fault;
+pub use self::floor::{Drawing, Floor, MAX_DRAWING_BYTES};
 pub(crate) use self::interference::for_each_interfering_pair;
 pub use self::reader::{Point, Reader, ReaderId};
-use crate::input::{InputError, quote, read_text};
+use crate::input::{InputError, quote, read_bytes, read_text};
 
 /// The most readers that a facility may have.
 pub const MAX_READERS: usize = 16_384;
@@ -34,7 +41,9 @@ pub struct Facility {
     name: String,
     plain_tags: bool,
     readers: Vec<Reader>,
+    floors: Vec<Floor>,
     indices: HashMap<ReaderId, usize>,
+    former_indices: HashMap<ReaderId, usize>,
     /// The file, or whatever else errors should name.
     source: String,
     /// The line of each reader's ID; empty when there is no file.
@@ -47,9 +56,20 @@ impl Facility {
         Self::parse(&path.display().to_string(), &read_text(path)?)
     }
 
-    /// Parses the `text` of a facility file. Errors name `file`, and so does a facility that has no `name`.
+    /// Parses the `text` of a facility file. Errors name `file`, and so does a facility that has no `name`. Drawings
+    /// are read from beside `file`.
     pub fn parse(file: &str, text: &str) -> Result<Self, InputError> {
-        file::parse(file, text)
+        let folder = Path::new(file).parent().unwrap_or(Path::new(""));
+        Self::parse_with(file, text, |image| read_bytes(&folder.join(image), MAX_DRAWING_BYTES))
+    }
+
+    /// The same, with each floor's `image` from `drawing`.
+    pub fn parse_with(
+        file: &str,
+        text: &str,
+        drawing: impl Fn(&str) -> Result<Vec<u8>, InputError>,
+    ) -> Result<Self, InputError> {
+        file::parse(file, text, &drawing)
     }
 
     /// Puts reader `r{i}-{j}` at (4 + 8i, 4 + 8j), counting from zero, row by row, with the default ranges.
@@ -74,8 +94,18 @@ impl Facility {
 
     fn checked(name: &str, readers: Vec<Reader>) -> Result<Self, Fault> {
         let indices = check::readers(&readers)?;
+        let former_indices = check::former_ids(&readers, &indices)?;
         let name = name.to_owned();
-        Ok(Self { source: name.clone(), name, plain_tags: false, readers, indices, lines: Vec::new() })
+        Ok(Self {
+            source: name.clone(),
+            name,
+            plain_tags: false,
+            readers,
+            floors: Vec::new(),
+            indices,
+            former_indices,
+            lines: Vec::new(),
+        })
     }
 
     /// Says whether some tags are commodity Gen2.
@@ -102,6 +132,31 @@ impl Facility {
     /// The index of the reader with this ID.
     pub fn index_of(&self, id: &str) -> Option<usize> {
         self.indices.get(id).copied()
+    }
+
+    /// The index of the reader that has this ID, or had it formerly.
+    pub fn resolve(&self, id: &str) -> Option<usize> {
+        self.index_of(id).or_else(|| self.former_indices.get(id).copied())
+    }
+
+    /// What a reader that once had this ID is called today. An unknown ID stays as it is.
+    pub fn present_id<'a>(&'a self, id: &'a str) -> &'a str {
+        self.former_indices.get(id).map_or(id, |&index| self.readers[index].id.as_str())
+    }
+
+    /// The floors, in the file's order. If there are any, each antenna with a position is on one.
+    pub fn floors(&self) -> &[Floor] {
+        &self.floors
+    }
+
+    /// The zones of all readers and antennas.
+    pub fn zones(&self) -> BTreeSet<&str> {
+        self.readers.iter().flat_map(Reader::zones).collect()
+    }
+
+    /// The reference tags of all readers and antennas.
+    pub fn references(&self) -> impl Iterator<Item = &Epc> {
+        self.readers.iter().flat_map(Reader::references).map(|(_, epc)| epc)
     }
 
     /// Checks that every reader has a position, as a simulation needs.
