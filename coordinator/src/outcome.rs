@@ -29,6 +29,7 @@ pub async fn run(hub: &Hub, request: Request) -> Outcome {
         evidence: &evidence,
         memory: &memory,
         promise: request.promise,
+        scope: None,
     };
     let mut judgement = verdict::judge(&case);
     Outcome::new(evidence, &mut judgement)
@@ -75,6 +76,8 @@ pub struct Outcome {
     doubts: BTreeMap<usize, Arc<Doubt>>,
     doubted: Vec<Doubted>,
     listed_references: BTreeSet<usize>,
+    ports: [Vec<u8>; 2],
+    is_complete: bool,
 }
 
 impl Outcome {
@@ -95,6 +98,8 @@ impl Outcome {
             doubts: std::mem::take(&mut judgement.doubts),
             doubted: std::mem::take(&mut judgement.doubted),
             listed_references: std::mem::take(&mut judgement.listed_references),
+            ports: std::mem::take(&mut judgement.ports),
+            is_complete: judgement.is_complete,
         }
     }
 
@@ -128,7 +133,7 @@ impl Outcome {
         Summary {
             facility: facility.name().into(),
             protocol: self.protocol.name().into(),
-            complete: self.failed.is_empty() && counts.unverified == 0,
+            complete: self.is_complete,
             failed_readers: self.failed.keys().map(|&reader| readers[reader].id.clone()).collect(),
             failures: self.failed.iter().map(failure).collect(),
             disabled_readers: readers.iter().filter(|reader| !reader.enabled).map(|reader| reader.id.clone()).collect(),
@@ -140,6 +145,8 @@ impl Outcome {
             air_uses: self.costs.air_uses(),
             llrp: self.llrp,
             batches: self.costs.batches.clone(),
+            only_zones: Vec::new(),
+            last_whole_audit: None,
         }
     }
 
@@ -149,6 +156,7 @@ impl Outcome {
             findings: &self.findings,
             doubts: &self.doubts,
             unexpected: &self.unexpected,
+            ports: &self.ports,
             left_out: &self.listed_references,
         }
     }

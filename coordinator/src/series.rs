@@ -37,7 +37,8 @@ impl Series {
         }
         let Request { inventory, promise, .. } = &request;
         verdict::match_identities(&mut evidence, inventory, facility);
-        let case = Case { facility, inventory, evidence: &evidence, memory: &self.memory, promise: *promise };
+        let case =
+            Case { facility, inventory, evidence: &evidence, memory: &self.memory, promise: *promise, scope: None };
         let mut judgement = verdict::judge(&case);
         self.audits += 1;
         let occasion = Occasion { audit: self.audits, at: Timestamp::now(), oldest_kept: 0 };
@@ -60,6 +61,7 @@ pub(crate) fn brief(request: &mut Request, memory: &Memory, experience: &mut Exp
     let mut tags = memory.listed.iter().zip(request.inventory.epcs());
     request.wary = tags.any(|(tag, epc)| is_new(tag) && Identity::of(epc).is_some());
     request.last_readers = memory.listed.iter().map(|tag| u16::try_from(tag.reader?).ok()).collect();
+    request.last_ports = memory.listed.iter().map(|tag| tag.port.into()).collect();
     request.unheard_before = memory.listed.iter().map(|tag| tag.missing_since.is_some()).collect();
     request.strangers = memory.expected_strangers();
     request.absent_strangers = memory.absent_strangers();

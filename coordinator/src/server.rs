@@ -12,12 +12,23 @@ use crate::facility::Facility;
 use crate::hub::Hub;
 use crate::inventory::{ImportOptions, Inventory};
 use crate::report::Report;
-use crate::service::{Options, Service};
+use crate::service::{Options, Order, Reloaded, Service};
 use crate::store::StoreError;
 use crate::{grpc, offload, web};
 
 /// A coordinator that has opened its store.
 pub struct Server(Arc<Service>);
+
+/// Has a running coordinator read its facility file and its certificate again.
+#[derive(Clone)]
+pub struct Reloader(Arc<Service>);
+
+impl Reloader {
+    /// It logs what came of it. After an error, everything is as it was.
+    pub async fn reload(&self) -> Result<Reloaded, Box<dyn Error + Send + Sync>> {
+        Ok(self.0.reload().await?)
+    }
+}
 
 impl Server {
     /// Opens the store, making or migrating it as needed.
@@ -28,6 +39,11 @@ impl Server {
     /// Where its agents link.
     pub fn hub(&self) -> &Arc<Hub> {
         &self.0.hub
+    }
+
+    /// A way to reload it once it runs.
+    pub fn reloader(&self) -> Reloader {
+        Reloader(self.0.clone())
     }
 
     /// Serves until `stop`. A running audit is then marked as interrupted, and any write to the store is finished.
@@ -54,8 +70,12 @@ impl Server {
 
     /// Runs an audit, and gives its result and its events.
     pub async fn audit(&self) -> Result<(Arc<Report>, Vec<Event>), Box<dyn Error>> {
+        self.audit_zones(Vec::new()).await
+    }
+
+    pub async fn audit_zones(&self, only_zones: Vec<String>) -> Result<(Arc<Report>, Vec<Event>), Box<dyn Error>> {
         let told = self.0.outbox.newest();
-        let id = self.0.start_audit(None, false).await?.run.id;
+        let id = self.0.start_audit(Order { only_zones, ..Order::default() }).await?.run.id;
         if let Some(running) = self.0.audits.running() {
             running.over.cancelled().await;
         }

@@ -145,6 +145,10 @@ pub struct AuditRun {
     #[arg(long)]
     #[serde(skip)]
     pub thorough: bool,
+    /// Audit this zone alone, with only its readers. Give it once for each zone
+    #[arg(long, value_name = "ZONE")]
+    #[serde(skip)]
+    pub only_zone: Vec<String>,
     /// Only start it
     #[arg(long, conflicts_with_all = ["output", "report"])]
     #[serde(skip)]

@@ -58,6 +58,8 @@ pub enum Command {
     Init(Init),
     /// Run the coordinator
     Serve(Serve),
+    /// Have the coordinator read its facility file and its certificate again, as SIGHUP does
+    Reload(Query),
     /// Drive readers for a coordinator
     Agent(Agent),
     /// Check one LLRP reader with no coordinator: print what it can do and the tags that it hears

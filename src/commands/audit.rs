@@ -36,7 +36,7 @@ async fn prepare(client: &mut Client, output: &AuditOutput) -> Result<Target, Fa
 
 async fn start(args: &AuditRun, mut client: Client) -> Result<Ending, Failure> {
     let (target, status) = (prepare(&mut client, &args.output).await?, Status::new("waiting for the coordinator"));
-    let audit = client.start_audit(args.protocol, args.thorough).await?;
+    let audit = client.start_zone_audit(args.protocol, args.thorough, &args.only_zone).await?;
     if args.no_wait {
         drop(status);
         let format = match args.output.format {

@@ -46,6 +46,7 @@ pub async fn run(command: Command, settings: Settings) -> Result<Ending, Failure
         Command::Backup(args) => backup::take(&args.file, client(&settings)?).await?,
         Command::Restore(args) => backup::restore(&args.file, &settings.data)?,
         Command::Readers(query) => print::readers(&client(&settings)?.readers().await?, query.output.format)?,
+        Command::Reload(query) => print::reloaded(&client(&settings)?.reload().await?, query.output.format)?,
         Command::Events(args) => events::run(&args, client(&settings)?).await?,
         Command::Tag(args) => {
             // The flags choose between tags that share an identity.

@@ -14,7 +14,9 @@ pub async fn run(settings: &Settings) -> Result<(), Failure> {
     let facility = Facility::load(settings.facility.as_deref().ok_or_else(unset)?)?;
     let (security, stop) = (settings.coordinator_security()?, signals::stop_on_signal()?);
     let (grpc, web) = (Port::bind(settings.listen, &security).await?, Port::bind(settings.http, &security).await?);
-    let server = Server::open(facility, settings.service()?).await?;
+    let mut options = settings.service()?;
+    options.facility_file.clone_from(&settings.facility);
+    let server = Server::open(facility, options).await?;
 
     let (facility, plan) = (server.hub().facility(), server.hub().plan());
     plan.warnings().iter().for_each(|warning| warn!("{warning}"));

@@ -43,6 +43,7 @@ pub fn audit(
     let (summary, filter) = (&report.summary, output.filter());
     logging::warn_all(summary.warnings.iter().map(|warning| plain(warning)));
     if output.format != AuditFormat::Table {
+        logging::warn_all(summary.scope_in_words().map(|scope| plain(&scope)));
         logging::warn_all(summary.gaps().map(|gap| format!("partial audit: {}", plain(&gap))));
         logging::warn_all(summary.doubts_in_words().map(|doubt| plain(&doubt)));
     }
@@ -104,6 +105,9 @@ fn overview(out: &mut dyn Write, Report { run, summary, .. }: &Report) -> io::Re
     let (counts, state) = (summary.counts, if summary.complete { "complete" } else { "PARTIAL" });
     writeln!(out, "{}: {state} audit by {}", plain(&summary.facility), plain(summary.method()))?;
     run.iter().try_for_each(|run| writeln!(out, "  Audit     {}, started {}", run.id, run.started.plain()))?;
+    if let Some(scope) = summary.scope_in_words() {
+        writeln!(out, "  Zones     {}", plain(&scope))?;
+    }
     let tally = [
         (counts.present, Verdict::Present),
         (counts.missing, Verdict::Missing),

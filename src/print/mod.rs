@@ -8,6 +8,7 @@ mod lists;
 mod plan;
 mod probe;
 mod receivers;
+mod reload;
 mod table;
 mod target;
 
@@ -27,6 +28,7 @@ pub use lists::{audit_state, audits, readers, tag, tokens};
 pub use plan::plan;
 pub use probe::probe;
 pub use receivers::{receivers, skipped};
+pub use reload::reloaded;
 use table::Table;
 pub use target::Target;
 

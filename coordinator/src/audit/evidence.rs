@@ -37,7 +37,8 @@ pub(crate) struct Sighting {
 #[derive(Debug, Clone, Copy, Default)]
 pub(crate) struct Hearing {
     pub any_tag: bool,
-    pub reference: bool,
+    /// A bit for the port of each of its reference tags, whichever antenna heard it. Bit 0 is for its own.
+    pub references: u64,
 }
 
 /// Readers are known by their index in the facility.
@@ -50,6 +51,8 @@ pub(crate) struct Evidence {
     pub hearing: Vec<Hearing>,
     /// For each reader, its place in the plan's order of batches.
     pub order: Vec<usize>,
+    /// For each reader, whether the audit was of zones in which it has no antenna.
+    pub left_out: Vec<bool>,
     /// The readers that did not finish, with the reason.
     pub failed: BTreeMap<usize, String>,
     /// Whether the site is known to have plain tags, and whether its readers would have heard them.

@@ -13,7 +13,7 @@ use crate::facility::Facility;
 use crate::inventory::Inventory;
 use crate::protocol::{Candidates, Notes, Protocol, Read, Signs};
 
-/// A tag stays with the reader that last heard it, unless another hears it this much better.
+/// A tag stays with the reader and in the zone that last had it, unless another hears it this much better.
 const LOYALTY_DB: i16 = 15;
 /// A tag that was slow to answer counts as this much weaker.
 const SLOW_DB: i16 = 20;
@@ -32,8 +32,8 @@ pub(super) struct Ledger {
     inventory: Arc<Inventory>,
     strangers: Arc<Inventory>,
     expected_strangers: usize,
-    /// For each reader, the number of its reference tag.
-    references: Vec<Option<usize>>,
+    /// For each reader, its reference tags, each after its port.
+    references: Vec<Vec<(u16, usize)>>,
     /// What a tag is shown to be by answering a query.
     queried_kind: Option<TagKind>,
     entries: Vec<Option<Entry>>,
@@ -70,7 +70,7 @@ impl Ledger {
     pub fn new(request: &Request, facility: &Facility) -> Self {
         let inventory = request.inventory.clone();
         let is_unlisted = |epc: &&Epc| inventory.position(epc).is_none();
-        let references = facility.readers().iter().filter_map(|reader| reader.reference.as_ref());
+        let references = facility.references();
         let mut strangers = Inventory::from_epcs(references.chain(&request.strangers).filter(is_unlisted).cloned());
         let expected_strangers = strangers.len();
         for epc in request.absent_strangers.iter().filter(is_unlisted) {
@@ -85,7 +85,9 @@ impl Ledger {
             inventory,
             ..Self::default()
         };
-        ledger.references = facility.readers().iter().map(|at| ledger.number_of(at.reference.as_ref()?)).collect();
+        let numbered = |(port, epc): (u16, &Epc)| Some((port, ledger.number_of(epc)?));
+        ledger.references =
+            facility.readers().iter().map(|at| at.references().filter_map(numbered).collect()).collect();
         ledger
     }
 
@@ -213,12 +215,15 @@ impl Ledger {
     }
 
     /// Takes in tags that were left awake, and so stay candidates. Gives how many listed ones were new.
-    pub fn record_reads(&mut self, reader: usize, reads: Vec<Read>, last_readers: &[Option<u16>]) -> usize {
+    pub fn record_reads(&mut self, reader: usize, reads: Vec<Read>, request: &Request, facility: &Facility) -> usize {
+        let zone_at = |port: u16| facility.readers()[reader].zone_at(port);
         let reader = reader as u16;
         let mut found = 0;
         for Read { epc, strength, slow, antenna, wait } in reads {
             let tag = self.number_of(&epc);
-            let at_home = tag.and_then(|tag| last_readers.get(tag)) == Some(&Some(reader));
+            let last_port = tag.and_then(|tag| request.last_ports.get(tag)).copied().filter(|&port| port > 0);
+            let at_home = tag.and_then(|tag| request.last_readers.get(tag)) == Some(&Some(reader))
+                && last_port.is_none_or(|port| zone_at(port) == zone_at(antenna));
             let entry = Entry {
                 sighting: Sighting { reader, antenna, wait, slow, kind: TagKind::Unknown },
                 how: How::Read(strength + LOYALTY_DB * i16::from(at_home) - SLOW_DB * i16::from(slow)),
@@ -237,7 +242,9 @@ impl Ledger {
     fn enter(&mut self, tag: usize, entry: Entry, at_home: bool) {
         let reader = usize::from(entry.sighting.reader);
         self.hearing[reader].any_tag = true;
-        self.hearing[reader].reference |= self.references[reader] == Some(tag);
+        for (port, _) in self.references[reader].iter().filter(|&&(_, reference)| reference == tag) {
+            self.hearing[reader].references |= 1 << port;
+        }
         match &mut self.entries[tag] {
             Some(earlier) => earlier.merge(entry, at_home),
             empty => {

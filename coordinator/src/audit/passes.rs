@@ -12,6 +12,7 @@ use super::driver::{Driver, Kinds};
 use super::experience::Learner;
 use super::ledger::Ledger;
 use super::{Evidence, Progress, Request};
+use crate::facility::Reader;
 use crate::hub::Hub;
 use crate::protocol::gen2::{Brief, Gen2};
 use crate::protocol::{Batch, Protocol, Remarks, Tracking};
@@ -22,12 +23,15 @@ use crate::protocol::{Batch, Protocol, Remarks, Tracking};
 pub(crate) async fn gather(hub: &Hub, request: &Request) -> Evidence {
     let _floor = hub.floor.lock().await;
     let batches = hub.plan().batches().len() as u32;
+    let is_wanted = |zone: &str| request.only_zones.iter().any(|wanted| wanted == zone);
+    let is_left_out = |reader: &Reader| !request.only_zones.is_empty() && !reader.zones().any(is_wanted);
     request.progress.send_replace(Progress { batches, listed: request.inventory.len() as u64, ..Progress::default() });
     let mut audit = Audit {
         hub,
         thinker: Thinker { offload: request.inventory.len() > INLINE_TAGS, spent: Duration::ZERO },
         ledger: Ledger::new(request, hub.facility()),
         costs: Costs::default(),
+        left_out: hub.facility().readers().iter().map(is_left_out).collect(),
         failed: BTreeMap::new(),
         kinds: Vec::new(),
         neighbours: neighbours(hub, request.protocol),
@@ -36,7 +40,7 @@ pub(crate) async fn gather(hub: &Hub, request: &Request) -> Evidence {
         read_plain_tags: false,
         request,
     };
-    for (reader, reason) in hub.absentees().await {
+    for (reader, reason) in hub.absentees(&audit.left_out).await {
         audit.fail(reader, reason);
     }
     audit.sort_readers();
@@ -74,6 +78,7 @@ struct Audit<'a> {
     thinker: Thinker,
     ledger: Ledger,
     costs: Costs,
+    left_out: Vec<bool>,
     failed: BTreeMap<usize, String>,
     kinds: Kinds,
     neighbours: Arc<[Vec<u16>]>,
@@ -96,8 +101,9 @@ impl Audit<'_> {
         let hub = self.hub;
         let request = self.request;
         let readers = hub.facility().readers().iter().enumerate();
-        let taking_part: Vec<_> =
-            readers.map(|(at, reader)| reader.enabled && !self.failed.contains_key(&at)).collect();
+        let taking_part: Vec<_> = readers
+            .map(|(at, reader)| reader.enabled && !self.left_out[at] && !self.failed.contains_key(&at))
+            .collect();
         let present = || (0..taking_part.len()).filter(|&reader| taking_part[reader]);
         let commodity: BTreeMap<_, _> = present().filter_map(|at| Some((at, hub.scan_limits(at)?))).collect();
         let tracking = present().filter(|reader| !commodity.contains_key(reader));
@@ -200,7 +206,8 @@ impl Audit<'_> {
             kind.conclude(&holders, &mut remarks);
         }
         let readers = self.hub.facility().readers();
-        let has_finished = |reader: usize| readers[reader].enabled && !self.failed.contains_key(&reader);
+        let has_finished =
+            |reader: usize| readers[reader].enabled && !self.left_out[reader] && !self.failed.contains_key(&reader);
         let experience = self.ledger.learner.take().map(|learner| learner.conclude(self.hub.facility(), has_finished));
         let heard = self.ledger.close();
         if heard.missed_commands {
@@ -222,6 +229,7 @@ impl Audit<'_> {
             unlisted: heard.unlisted,
             hearing: heard.hearing,
             order,
+            left_out: self.left_out,
             failed: self.failed,
             has_plain_tags: self.has_plain_tags,
             read_plain_tags: self.read_plain_tags || self.request.protocol == Protocol::Inventory,
@@ -280,7 +288,12 @@ impl Audit<'_> {
             if let Some(learner) = self.ledger.learner.as_mut().filter(|_| turn.spoilt) {
                 learner.lose_notes(turn.reader);
             }
-            found += self.ledger.record_reads(turn.reader, std::mem::take(&mut turn.reads), &self.request.last_readers);
+            found += self.ledger.record_reads(
+                turn.reader,
+                std::mem::take(&mut turn.reads),
+                self.request,
+                self.hub.facility(),
+            );
         }
         self.costs.add_batch(self.hub.facility(), self.request, Yield { pass, candidates, found }, &ran.taken);
         !ran.taken.iter().any(|turn| turn.spoilt)

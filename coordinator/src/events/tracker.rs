@@ -84,7 +84,7 @@ impl News<'_> {
         let reader = &self.facility.readers()[self.facility.index_of(antenna.reader.as_str())?];
         Some(Event {
             reader: Some(reader.id.to_string()),
-            zone: reader.zone.clone(),
+            zone: reader.zone_at(antenna.port).map(String::from),
             antenna: Some(antenna.port).filter(|&port| port > 0),
             problem: self.silent.get(antenna).map(Doubt::to_string),
             ..self.event(kind)
@@ -103,7 +103,13 @@ impl News<'_> {
     fn about_audit(&self) -> Event {
         let summary = &self.report.summary;
         let gaps = summary.gaps().take(20);
-        let problems: Vec<_> = gaps.chain(summary.doubts_in_words()).chain(summary.warnings.iter().cloned()).collect();
+        let problems: Vec<_> = summary
+            .scope_in_words()
+            .into_iter()
+            .chain(gaps)
+            .chain(summary.doubts_in_words())
+            .chain(summary.warnings.iter().cloned())
+            .collect();
         Event {
             complete: Some(summary.complete),
             counts: Some(summary.counts),
@@ -121,7 +127,13 @@ pub(crate) fn after_audit(news: &News<'_>, watches: &Watches, options: &Options)
     let mut update = Update { events: news.about_antennas(), watches: Vec::new() };
     for epc in changed.map(|tag| tag.epc).chain(watches.keys()).collect::<BTreeSet<_>>() {
         let watch = watches.get(epc);
-        let step = match report.find(epc) {
+        let line = report.find(epc);
+        // An audit of some zones has no news of a tag that it did not hear.
+        let ended = report.run.as_ref().and_then(|run| run.ended);
+        if !report.summary.only_zones.is_empty() && line.is_none_or(|tag| tag.last_seen != ended) {
+            continue;
+        }
+        let step = match line {
             Some(tag) => {
                 let mut step = rules.step(&tag, watch);
                 update.events.extend(step.raised.take().map(|raised| news.about_tag(&tag, raised)));
@@ -151,6 +163,10 @@ struct Step {
 impl Step {
     fn silent(watch: Option<Watch>) -> Self {
         Self { watch, raised: None }
+    }
+
+    fn moved(from_reader: &str) -> Self {
+        Self { watch: None, raised: Some(Raised { kind: Kind::Moved, from_reader: Some(from_reader.into()) }) }
     }
 
     fn raising(kind: Kind, watch: Option<Watch>) -> Self {
@@ -210,13 +226,26 @@ impl Rules<'_> {
                     };
                     self.moved(home, here, so_far)
                 }
+                _ if self.has_changed_zone(tag) && !self.quiet => Step::moved(tag.reader.unwrap_or_default()),
                 _ => Step::silent(None),
             },
         }
     }
 
+    /// Whether it has gone from one antenna's zone to another's at the same reader. The verdicts have made sure of that.
+    fn has_changed_zone(&self, tag: &TagLine<'_>) -> bool {
+        let before = self.news.previous.and_then(|previous| previous.find(tag.epc));
+        before.is_some_and(|before| {
+            before.reader == tag.reader && before.port > 0 && tag.port > 0 && before.zone != tag.zone
+        })
+    }
+
     /// A tag that two neighbours both reach may be heard by either, and by the other whenever one is out.
     fn moved(&self, home: &str, here: &str, so_far: u32) -> Step {
+        // Nothing says where a reader that has left the facility stood.
+        if self.news.facility.index_of(home).is_none() {
+            return Step::silent(None);
+        }
         let summary = &self.news.report.summary;
         let silent = self.news.silent.keys().map(|antenna| &antenna.reader);
         let mut out = summary.failed_readers.iter().chain(&summary.disabled_readers).chain(silent);
@@ -224,7 +253,7 @@ impl Rules<'_> {
         if audits < self.options.moved_after && (self.news.are_neighbours)(home, here) {
             return Step::silent(Some(Watch::Away { audits, home: home.into() }));
         }
-        Step { watch: None, raised: Some(Raised { kind: Kind::Moved, from_reader: Some(home.into()) }) }
+        Step::moved(home)
     }
 }
 

@@ -1,6 +1,7 @@
 //! A facility: the readers, their places and ranges. A [`Facility`] has always passed its checks.
 
 mod antenna;
+mod changes;
 mod check;
 mod entry;
 mod file;

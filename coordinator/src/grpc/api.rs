@@ -13,7 +13,7 @@ use super::{Answer, Flow, caller, flow};
 use crate::access::{Gate, Pass};
 use crate::inventory::{Excess, Inventory, MAX_COLUMNS, MAX_FILE_BYTES, MAX_TAGS};
 use crate::report::{Filter, Verdict};
-use crate::service::{Service, ServiceError};
+use crate::service::{Order, Reloaded, Service, ServiceError};
 use crate::{offload, view};
 
 /// How often a watcher is told of an audit's progress.
@@ -74,6 +74,15 @@ async fn page_of_audits(service: &Arc<Service>, limit: usize, before: Option<u64
     Ok(chunks(audits.into_iter()).next().unwrap_or_default())
 }
 
+impl Api {
+    async fn start(&self, request: v1::StartAuditRequest, only_zones: Vec<String>) -> Answer<v1::Audit> {
+        let protocol =
+            optional(request.protocol).map(|name| name.parse()).transpose().map_err(ServiceError::Invalid)?;
+        let order = Order { protocol, thorough: request.thorough, only_zones };
+        Ok(Response::new(self.service.start_audit(order).await?.into()))
+    }
+}
+
 #[tonic::async_trait]
 impl Coordinator for Api {
     async fn import_inventory(&self, request: Request<Streaming<v1::ImportRequest>>) -> Answer<v1::ImportResult> {
@@ -100,9 +109,20 @@ impl Coordinator for Api {
     }
 
     async fn start_audit(&self, request: Request<v1::StartAuditRequest>) -> Answer<v1::Audit> {
-        let v1::StartAuditRequest { protocol, thorough } = request.into_inner();
-        let protocol = optional(protocol).map(|name| name.parse()).transpose().map_err(ServiceError::Invalid)?;
-        Ok(Response::new(self.service.start_audit(protocol, thorough).await?.into()))
+        self.start(request.into_inner(), Vec::new()).await
+    }
+
+    async fn start_zone_audit(&self, request: Request<v1::StartZoneAuditRequest>) -> Answer<v1::Audit> {
+        let v1::StartZoneAuditRequest { audit, only_zones } = request.into_inner();
+        if only_zones.is_empty() {
+            return Err(ServiceError::Invalid("name a zone, or call StartAudit for them all".into()).into());
+        }
+        self.start(audit.unwrap_or_default(), only_zones).await
+    }
+
+    async fn reload(&self, _: Request<v1::ReloadRequest>) -> Answer<v1::Reloaded> {
+        let Reloaded { changes, warnings, after_audit } = self.service.reload().await?;
+        Ok(Response::new(v1::Reloaded { changes, warnings, after_audit: after_audit.unwrap_or(0) }))
     }
 
     type WatchAuditStream = Flow<v1::Audit>;
@@ -158,7 +178,11 @@ impl Coordinator for Api {
     async fn get_audit_report(&self, request: Request<v1::AuditRequest>) -> Answer<Self::GetAuditReportStream> {
         let (report, hub) =
             (self.service.verdicts(optional(request.get_ref().id), false).await?, self.service.hub.clone());
-        let page = offload(move || view::audit_report(&report, hub.facility(), hub.plan())).await;
+        let page = offload(move || {
+            let site = hub.site();
+            view::audit_report(&report, &site.facility, &site.plan)
+        })
+        .await;
         flow(&self.gate, &caller(&request)?, async move |out| {
             for data in page.as_bytes().chunks(wire::CHUNK_BYTES) {
                 out.send(v1::FileChunk { data: data.into() }).await?;

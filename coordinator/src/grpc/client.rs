@@ -16,6 +16,7 @@ use crate::hub::ReaderStatus;
 use crate::inventory::{ImportOptions, Imported, Inventory};
 use crate::protocol::Protocol;
 use crate::report::{Audit, Report, State, TagHistory, Verdict};
+use crate::service::Reloaded;
 
 /// The first release let a tag grow to 1,024 values of 1 MiB, and its stores must stay readable.
 const LARGEST_ANSWER: usize = i32::MAX as usize;
@@ -94,13 +95,35 @@ impl Client {
 
     /// Starts an audit, once any that is running has ended.
     pub async fn start_audit(&mut self, protocol: Option<Protocol>, thorough: bool) -> Result<Audit> {
+        self.start_zone_audit(protocol, thorough, &[]).await
+    }
+
+    /// The same for some zones alone, or with none for the whole facility.
+    pub async fn start_zone_audit(
+        &mut self,
+        protocol: Option<Protocol>,
+        thorough: bool,
+        zones: &[String],
+    ) -> Result<Audit> {
         let request = v1::StartAuditRequest { protocol: protocol.map_or("", Protocol::name).into(), thorough };
         loop {
-            match self.api.start_audit(request.clone()).await {
+            let started = if zones.is_empty() {
+                self.api.start_audit(request.clone()).await
+            } else {
+                let request = v1::StartZoneAuditRequest { audit: Some(request.clone()), only_zones: zones.to_vec() };
+                self.api.start_zone_audit(request).await
+            };
+            match started {
                 Err(status) if status.code() == Code::Aborted => tokio::time::sleep(Duration::from_millis(100)).await,
                 started => return Ok(started?.into_inner().into()),
             }
         }
+    }
+
+    /// Has the coordinator read its facility file and its certificate again.
+    pub async fn reload(&mut self) -> Result<Reloaded> {
+        let v1::Reloaded { changes, warnings, after_audit } = self.api.reload(v1::ReloadRequest {}).await?.into_inner();
+        Ok(Reloaded { changes, warnings, after_audit: Some(after_audit).filter(|&id| id > 0) })
     }
 
     /// Shows `observe` an audit as it advances, and gives it as it ended.

@@ -58,23 +58,24 @@ impl Hub {
             );
             return Err((Reason::IncompatibleVersion, message));
         }
-        let Some(reader) = self.facility.index_of(&hello.reader) else {
+        let Some(post) = self.site().post_of(&hello.reader) else {
             let message = format!("the facility has no reader {name:?}; check its ID against the facility file");
             return Err((Reason::UnknownReader, message));
         };
 
-        let silent_link = self.silent_incumbent(reader, hello.instance).await;
+        let silent_link = self.silent_incumbent(post, hello.instance).await;
         let id = self.next_serial();
         let agent = Connected {
             link: id,
             instance: hello.instance,
+            claimed: hello.reader.clone(),
             outbox: outbox.clone(),
             radio: None,
             pongs: 0,
             doubted: false,
             known_as: None,
         };
-        let predecessor = match self.agents.entry(reader) {
+        let predecessor = match self.agents.entry(post) {
             Entry::Occupied(it) if it.get().instance != hello.instance && Some(it.get().link) != silent_link => {
                 let message = format!("another live agent drives reader {name:?}; stop that one, or check --reader");
                 return Err((Reason::ReaderTaken, message));
@@ -94,14 +95,14 @@ impl Hub {
             predecessor.outbox.hang_up.cancel();
         }
         info!(reader = name, "agent connected");
-        Ok(Link { hub: self, reader, id, outbox })
+        Ok(Link { hub: self, post, name, id, outbox })
     }
 
     /// The link of another instance that holds the reader but does not answer a ping.
-    async fn silent_incumbent(&self, reader: usize, instance: u64) -> Option<u64> {
-        self.agents.get(&reader).filter(|agent| agent.instance != instance)?;
-        let pinged = self.ping(reader)?;
-        let moved = || self.agents.get(&reader).is_none_or(|agent| (agent.link, agent.pongs) != pinged);
+    async fn silent_incumbent(&self, post: usize, instance: u64) -> Option<u64> {
+        self.agents.get(&post).filter(|agent| agent.instance != instance)?;
+        let pinged = self.ping(post)?;
+        let moved = || self.agents.get(&post).is_none_or(|agent| (agent.link, agent.pongs) != pinged);
         (!self.wait_until(Instant::now() + INCUMBENT_GRACE, moved).await).then_some(pinged.0)
     }
 }
@@ -109,7 +110,8 @@ impl Hub {
 /// An admitted link. Dropping it gives up the reader.
 struct Link<'a> {
     hub: &'a Hub,
-    reader: usize,
+    post: usize,
+    name: String,
     id: u64,
     outbox: &'a Outbox,
 }
@@ -162,7 +164,7 @@ impl Link<'_> {
                     turn.awaited.insert(self.id, NO_ROUND);
                     let _ = turn.events.send((turn.members[&self.id], Event::Replied(reply)));
                 }
-                _ => debug!(reader = self.name(), round = reply.number, "ignored a reply that nobody waits for"),
+                _ => debug!(reader = self.name, round = reply.number, "ignored a reply that nobody waits for"),
             },
             Up::Failure(failure) => {
                 let mut leases = self.hub.leases();
@@ -178,14 +180,10 @@ impl Link<'_> {
     }
 
     fn update(&self, change: impl FnOnce(&mut Connected)) {
-        if let Some(mut agent) = self.hub.agents.get_mut(&self.reader).filter(|agent| agent.link == self.id) {
+        if let Some(mut agent) = self.hub.agents.get_mut(&self.post).filter(|agent| agent.link == self.id) {
             change(&mut agent);
         }
         self.hub.changed.send_replace(());
-    }
-
-    fn name(&self) -> &str {
-        self.hub.facility.readers()[self.reader].id.as_str()
     }
 }
 
@@ -194,8 +192,8 @@ const NO_ROUND: u32 = u32::MAX;
 
 impl Drop for Link<'_> {
     fn drop(&mut self) {
-        if self.hub.agents.remove_if(&self.reader, |_, agent| agent.link == self.id).is_some() {
-            info!(reader = self.name(), "agent disconnected");
+        if self.hub.agents.remove_if(&self.post, |_, agent| agent.link == self.id).is_some() {
+            info!(reader = self.name, "agent disconnected");
         }
         self.hub.leases().fail(self.id, "its agent disconnected".into());
         self.hub.changed.send_replace(());

@@ -2,6 +2,7 @@
 
 mod leases;
 mod link;
+mod site;
 mod status;
 mod turn;
 
@@ -20,6 +21,7 @@ use crate::facility::Facility;
 use crate::plan::Plan;
 use crate::protocol::gen2::Lore;
 use leases::Leases;
+pub(crate) use site::Site;
 pub use status::ReaderStatus;
 pub(crate) use turn::{Event, Turn};
 
@@ -44,10 +46,9 @@ impl Default for Patience {
 
 /// One facility's agents. Links come in through [`Hub::link`], and audits run through [`crate::audit::run`].
 pub struct Hub {
-    facility: Facility,
-    plan: Plan,
+    first_site: Site,
     patience: Patience,
-    /// By the reader's index in the facility.
+    /// By the reader's post.
     agents: DashMap<usize, Connected>,
     leases: Mutex<Leases>,
     /// Held through an audit, so that there is one at a time.
@@ -62,6 +63,8 @@ pub struct Hub {
 struct Connected {
     link: u64,
     instance: u64,
+    /// The ID that it asked for.
+    claimed: String,
     outbox: Outbox,
     radio: Option<RadioStatus>,
     pongs: u64,
@@ -94,8 +97,7 @@ impl Hub {
     /// Plans the facility's batches, and waits for its agents.
     pub fn new(facility: Facility, patience: Patience) -> Self {
         Self {
-            plan: Plan::new(&facility),
-            facility,
+            first_site: Site::first(facility),
             patience,
             agents: DashMap::new(),
             leases: Mutex::new(Leases::new(patience)),
@@ -106,14 +108,14 @@ impl Hub {
         }
     }
 
-    /// The facility.
+    /// The facility that is in force.
     pub fn facility(&self) -> &Facility {
-        &self.facility
+        &self.site().facility
     }
 
     /// Its batches.
     pub fn plan(&self) -> &Plan {
-        &self.plan
+        &self.site().plan
     }
 
     /// Runs `work` at a moment when no audit is running.
@@ -146,24 +148,26 @@ impl Hub {
     }
 
     /// Pings a reader's agent. Gives its link and how many pongs it has sent so far.
-    fn ping(&self, reader: usize) -> Option<(u64, u64)> {
-        let agent = self.agents.get(&reader)?;
+    fn ping(&self, post: usize) -> Option<(u64, u64)> {
+        let agent = self.agents.get(&post)?;
         agent.outbox.send(Down::Ping(Ping {}));
         Some((agent.link, agent.pongs))
     }
 
     /// Shows a reader as offline until its agent answers.
     pub(crate) fn doubt(&self, reader: usize) {
-        self.agents.get_mut(&reader).into_iter().for_each(|mut agent| agent.doubted = true);
-        self.ping(reader);
+        if let Some(mut agent) = self.agents.get_mut(&self.post(reader)) {
+            agent.doubted = true;
+        }
+        self.ping(self.post(reader));
     }
 
     /// Calls the roll of the planned readers, all at once, and gives those that cannot take part with the reason.
-    pub(crate) async fn absentees(&self) -> Vec<(usize, String)> {
-        let readers = self.plan.batches().iter().flatten();
-        let mut pending: Vec<_> = readers.map(|&reader| (reader, self.ping(reader))).collect();
+    pub(crate) async fn absentees(&self, left_out: &[bool]) -> Vec<(usize, String)> {
+        let readers = self.plan().batches().iter().flatten().filter(|&&reader| !left_out[reader]);
+        let mut pending: Vec<_> = readers.map(|&reader| (reader, self.ping(self.post(reader)))).collect();
         let excuse = |&(reader, pinged): &(usize, Option<(u64, u64)>)| {
-            let Some(agent) = self.agents.get(&reader) else { return Some(NO_AGENT.to_owned()) };
+            let Some(agent) = self.agents.get(&self.post(reader)) else { return Some(NO_AGENT.to_owned()) };
             match &agent.radio {
                 Some(radio) if radio.info.is_none() => Some(radio.error.clone()),
                 Some(_) if pinged != Some((agent.link, agent.pongs)) => None,
@@ -182,12 +186,12 @@ impl Hub {
 
     /// How to use a reader, if it is an LLRP reader.
     pub(crate) fn scan_limits(&self, reader: usize) -> Option<ScanLimits> {
-        self.agents.get(&reader)?.radio.as_ref()?.info.as_ref()?.limits
+        self.agents.get(&self.post(reader))?.radio.as_ref()?.info.as_ref()?.limits
     }
 
     /// Whether a reader's radio can send the commands of seats.
     pub(crate) fn has_seats(&self, reader: usize) -> bool {
-        let Some(agent) = self.agents.get(&reader) else { return false };
+        let Some(agent) = self.agents.get(&self.post(reader)) else { return false };
         let info = agent.radio.as_ref().and_then(|radio| radio.info.as_ref());
         info.is_some_and(|info| info.limits.is_none() && info.firmware.ends_with(rollcall_proto::SEATS_MARK))
     }

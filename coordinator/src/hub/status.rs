@@ -44,9 +44,13 @@ impl ReaderStatus {
 impl Hub {
     /// Every reader of the facility, in its order.
     pub fn readers(&self) -> Vec<ReaderStatus> {
-        let readers = self.facility.readers().iter().enumerate();
+        self.readers_of(self.site())
+    }
+
+    pub(crate) fn readers_of(&self, site: &super::Site) -> Vec<ReaderStatus> {
+        let readers = site.facility.readers().iter().enumerate();
         let status = readers.map(|(index, reader)| {
-            let agent = self.agents.get(&index);
+            let agent = self.agents.get(&site.posts[index]);
             let (link, info) = (agent.as_ref().map(|it| it.link), agent.as_ref().and_then(|it| it.known_as.clone()));
             let error = agent.map_or(Some(NO_AGENT.into()), |agent| match &agent.radio {
                 None => Some("its agent has not reached the radio yet".into()),

@@ -37,8 +37,10 @@ impl Hub {
         let (id, (sender, events)) = (self.next_serial(), mpsc::unbounded_channel());
         // Held while the members are gathered, so that a link that ends meanwhile finds itself among them and reports it.
         let mut leases = self.leases();
-        let members: Vec<_> =
-            readers.iter().map(|reader| self.agents.get(reader).map(|it| (it.link, it.outbox.clone()))).collect();
+        let members: Vec<_> = readers
+            .iter()
+            .map(|&reader| self.agents.get(&self.post(reader)).map(|it| (it.link, it.outbox.clone())))
+            .collect();
         let mut links = HashMap::new();
         for (member, agent) in members.iter().enumerate() {
             if let Some((link, outbox)) = agent {

@@ -50,7 +50,7 @@ impl Difference {
 }
 
 impl Report {
-    /// The tags whose verdict or reader differs from that in `earlier`, the most pressing first. Both reports must
+    /// The tags whose verdict, reader or zone differs from that in `earlier`, the most pressing first. Both reports must
     /// have all their tags.
     pub fn differences_from(&self, earlier: &Report) -> Vec<Difference> {
         let side = |tag: TagLine<'_>| Side {
@@ -62,7 +62,9 @@ impl Report {
         for now in self.changed_since(Some(earlier)) {
             let before = earlier.find(now.epc);
             let is_heard = matches!(now.verdict, Verdict::Present | Verdict::Unexpected);
-            if before.is_none_or(|before| before.verdict != now.verdict || (is_heard && before.reader != now.reader)) {
+            if before.is_none_or(|before| {
+                before.verdict != now.verdict || (is_heard && (before.reader, before.zone) != (now.reader, now.zone))
+            }) {
                 found.push(Difference { epc: now.epc.clone(), before: before.map(side), after: Some(side(now)) });
             }
         }

@@ -17,13 +17,15 @@ pub(crate) struct Rulings<'a> {
     pub findings: &'a [Finding],
     pub doubts: &'a BTreeMap<usize, Arc<Doubt>>,
     pub unexpected: &'a [(Epc, usize)],
+    /// For the listed tags, and for the unexpected ones.
+    pub ports: &'a [Vec<u8>; 2],
     /// Listed tags that are no part of the result.
     pub left_out: &'a BTreeSet<usize>,
 }
 
 fn state(verdict: Verdict, heard_by: Option<u32>, known: &Recollection, doubt: Option<&Arc<Doubt>>) -> TagState {
     let Recollection { reader, last_seen, missing_since, .. } = *known;
-    TagState { verdict, reader: heard_by.or(reader), last_seen, missing_since, doubt: doubt.cloned() }
+    TagState { verdict, reader: heard_by.or(reader), port: 0, last_seen, missing_since, doubt: doubt.cloned() }
 }
 
 fn without(list: &Arc<Inventory>, left_out: &BTreeSet<usize>) -> Arc<Inventory> {
@@ -35,21 +37,23 @@ impl Report {
     pub(crate) fn judged(run: Option<Run>, rulings: Rulings<'_>, facility: &Facility, memory: &Memory) -> Self {
         let of_listed = |(tag, finding): (usize, &Finding)| {
             let known = memory.of_listed(tag);
-            match *finding {
+            let state = match *finding {
                 Finding::Present { reader } => state(Verdict::Present, Some(reader.into()), known, None),
                 Finding::Missing => state(Verdict::Missing, None, known, None),
                 Finding::Unverified => state(Verdict::Unverified, None, known, rulings.doubts.get(&tag)),
-            }
+            };
+            TagState { port: rulings.ports[0][tag].into(), ..state }
         };
-        let of_unlisted = |(epc, reader): &(Epc, usize)| {
-            state(Verdict::Unexpected, Some(*reader as u32), memory.of_unlisted(epc), None)
+        let of_unlisted = |((epc, reader), &port): (&(Epc, usize), &u8)| TagState {
+            port: port.into(),
+            ..state(Verdict::Unexpected, Some(*reader as u32), memory.of_unlisted(epc), None)
         };
         let findings = rulings.findings.iter().enumerate().filter(|(tag, _)| !rulings.left_out.contains(tag));
         let listed =
             Tags { inventory: without(&memory.list, rulings.left_out), states: findings.map(of_listed).collect() };
         let unlisted = Tags {
             inventory: Arc::new(Inventory::from_epcs(rulings.unexpected.iter().map(|(epc, _)| epc.clone()))),
-            states: rulings.unexpected.iter().map(of_unlisted).collect(),
+            states: rulings.unexpected.iter().zip(&rulings.ports[1]).map(of_unlisted).collect(),
         };
         let mut readers = Readers::of(facility);
         for departed in memory.readers.iter().skip(facility.readers().len()) {

@@ -19,6 +19,7 @@ use crate::gs1::Key;
 use crate::inventory::Inventory;
 pub use crate::protocol::gen2::Llrp;
 use crate::time::Timestamp;
+use crate::verdict::Earlier;
 pub use crate::verdict::{Counts, Doubt, Doubted, Reason, Verdict};
 pub use difference::{Difference, Side};
 pub(crate) use judged::Rulings;
@@ -74,6 +75,7 @@ impl Report {
         TagState {
             verdict: entry.verdict,
             reader,
+            port: reader.map_or(0, |reader| self.readers.port(reader, entry)),
             last_seen: entry.last_seen,
             missing_since: entry.missing_since,
             doubt,
@@ -81,10 +83,12 @@ impl Report {
     }
 
     /// What an earlier audit of the same list would have said, had no listed tag changed since and none been unlisted.
-    pub(crate) fn carried_back_to(&self, Audit { run, summary }: Audit) -> Self {
+    pub(crate) fn carried_back_to(&self, audit: Audit) -> Self {
+        let usual_time = audit.usual_time();
+        let Audit { run, summary } = audit;
         let mut listed = self.listed.clone();
         for state in listed.states.iter_mut().filter(|state| state.verdict == Verdict::Present) {
-            state.last_seen = run.ended;
+            state.last_seen = usual_time;
         }
         let readers = self.readers.clone();
         Self { run: Some(run), summary, listed, unlisted: Tags::default(), readers, doubts: HashSet::new() }
@@ -146,14 +150,34 @@ impl Report {
         [&self.listed, &self.unlisted].into_iter().find_map(|tags| tags.states.get(tags.inventory.position(epc)?))
     }
 
-    /// The tags whose verdict, reader or reason for being unverified differs from that in `previous`, which this report follows.
+    /// When its heard tags were last seen, unless an audit of some zones has heard them since.
+    pub(crate) fn usual_time(&self) -> Option<Timestamp> {
+        if self.summary.only_zones.is_empty() { self.run.as_ref()?.ended } else { self.summary.last_whole_audit }
+    }
+
+    /// What the audit says of a tag, for an audit of other zones to keep.
+    pub(crate) fn earlier(&self, epc: &Epc) -> Option<Earlier> {
+        let mut both = [&self.listed, &self.unlisted].into_iter();
+        let state = both.find_map(|tags| tags.states.get(tags.inventory.position(epc)?))?;
+        Some(Earlier { verdict: state.verdict, doubt: state.doubt.clone() })
+    }
+
+    /// The tags whose verdict, place, reason for being unverified or unusual time differs from that in `previous`, which
+    /// this report follows.
     pub(crate) fn changed_since<'a>(&'a self, previous: Option<&'a Report>) -> impl Iterator<Item = TagLine<'a>> {
+        let times = [previous.and_then(Self::usual_time), self.usual_time()];
+        let unusual = |state: &TagState, usual: Option<Timestamp>| state.last_seen.filter(|_| state.last_seen != usual);
         [&self.listed, &self.unlisted].into_iter().flat_map(move |tags| {
             let changed = tags.states.iter().enumerate().filter(move |&(index, now)| {
                 let Some(previous) = previous else { return true };
                 previous.state_of(&tags.inventory, index).is_none_or(|before| {
                     let same_reader = previous.readers.name(before.reader) == self.readers.name(now.reader);
-                    before.verdict != now.verdict || !same_reader || before.doubt != now.doubt
+                    let same_place = same_reader
+                        && before.port == now.port
+                        && (self.readers.has_facility() || previous.readers.zone(before) == self.readers.zone(now));
+                    let is_heard = matches!(now.verdict, Verdict::Present | Verdict::Unexpected);
+                    let same_time = !is_heard || unusual(before, times[0]) == unusual(now, times[1]);
+                    before.verdict != now.verdict || !same_place || !same_time || before.doubt != now.doubt
                 })
             });
             changed.map(|(index, _)| tags.line(index, self))

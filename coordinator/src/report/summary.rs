@@ -27,7 +27,13 @@ pub struct Summary {
     pub facility: String,
     /// The protocol's name.
     pub protocol: String,
-    /// False if a reader failed or a tag is unverified.
+    /// If there are any, it was an audit of these zones alone, and other tags keep their earlier verdicts.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub only_zones: Vec<String>,
+    /// For such an audit, when the last one of the whole facility ended.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub last_whole_audit: Option<Timestamp>,
+    /// False if a reader failed or a tag is unverified, unless that is only because some zones were left out.
     pub complete: bool,
     /// The readers that did not finish.
     pub failed_readers: Vec<ReaderId>,
@@ -69,6 +75,12 @@ impl Summary {
             Verdict::Missing => format!("{tags} missing may have moved: {doubt}"),
             _ => format!("{tags} {verdict}: {doubt}"),
         })
+    }
+
+    /// For an audit of some zones, a sentence that says so.
+    pub fn scope_in_words(&self) -> Option<String> {
+        let zones = Some(self.only_zones.join(", ")).filter(|_| !self.only_zones.is_empty())?;
+        Some(format!("only {zones} was audited; tags elsewhere keep their earlier verdicts and times"))
     }
 
     pub(crate) fn doubt_on_missing(&self) -> Option<&Doubt> {
@@ -146,6 +158,11 @@ pub struct Audit {
 }
 
 impl Audit {
+    /// When its heard tags were last seen, unless an audit of some zones has heard them since.
+    pub(crate) fn usual_time(&self) -> Option<Timestamp> {
+        if self.summary.only_zones.is_empty() { self.run.ended } else { self.summary.last_whole_audit }
+    }
+
     /// In one word: `complete`, `partial`, or the state of an audit that has not finished.
     pub fn result(&self) -> &'static str {
         match self.run.state {

@@ -7,7 +7,7 @@ use rollcall_common::Epc;
 use serde::Serialize;
 
 use super::{Doubt, Reason, Report, Verdict};
-use crate::facility::{Facility, ReaderId};
+use crate::facility::{Facility, Reader, ReaderId};
 use crate::inventory::Inventory;
 use crate::time::Timestamp;
 
@@ -16,6 +16,8 @@ pub(crate) struct TagState {
     pub verdict: Verdict,
     /// An index in the report's readers, which begin with the facility's.
     pub reader: Option<u32>,
+    /// Which of that reader's zones it is in: the port of an antenna, or 0 for the reader's own.
+    pub port: u16,
     pub last_seen: Option<Timestamp>,
     pub missing_since: Option<Timestamp>,
     /// Why it is unverified. The missing tags share one doubt, which is in the summary.
@@ -27,7 +29,9 @@ pub(crate) struct Entry<'a> {
     pub epc: Epc,
     pub verdict: Verdict,
     pub reader: Option<&'a str>,
+    /// It is used only if the report was given no facility, and `port` only if it was.
     pub zone: Option<&'a str>,
+    pub port: u16,
     pub last_seen: Option<Timestamp>,
     pub missing_since: Option<Timestamp>,
     pub doubt: Option<Doubt>,
@@ -42,14 +46,15 @@ pub(super) struct Tags {
 
 impl Tags {
     pub fn line<'a>(&'a self, index: usize, report: &'a Report) -> TagLine<'a> {
-        let TagState { verdict, reader, last_seen, missing_since, ref doubt } = self.states[index];
+        let TagState { verdict, reader, port, last_seen, missing_since, ref doubt } = self.states[index];
         let reader = reader.and_then(|reader| report.readers.named.get(reader as usize));
         let doubt = if verdict == Verdict::Missing { report.summary.doubt_on_missing() } else { doubt.as_deref() };
         TagLine {
             epc: &self.inventory.epcs()[index],
             verdict,
-            reader: reader.map(|(id, _)| id.as_str()),
-            zone: reader.and_then(|(_, zone)| zone.as_deref()),
+            reader: reader.map(|reader| reader.id.as_str()),
+            zone: reader.and_then(|reader| reader.zone_at(port)),
+            port,
             last_seen,
             missing_since,
             doubt,
@@ -59,41 +64,84 @@ impl Tags {
     }
 }
 
-/// Each reader that a report names, with its zone.
+#[derive(Debug, Clone)]
+struct Named {
+    id: ReaderId,
+    /// Each after its port. The first is the reader's own, at port 0.
+    zones: Vec<(u16, Option<String>)>,
+}
+
+impl Named {
+    fn of(reader: &Reader) -> Self {
+        let ports = [0].into_iter().chain(reader.antennas.iter().map(|antenna| antenna.port));
+        Self {
+            id: reader.id.clone(),
+            zones: ports.map(|port| (port, reader.zone_at(port).map(String::from))).collect(),
+        }
+    }
+
+    fn zone_at(&self, port: u16) -> Option<&str> {
+        self.zones.iter().find(|(own, _)| *own == port).or(self.zones.first())?.1.as_deref()
+    }
+}
+
+/// Each reader that a report names, with its zones.
 #[derive(Debug, Clone, Default)]
 pub(super) struct Readers {
-    named: Vec<(ReaderId, Option<String>)>,
+    named: Vec<Named>,
     indices: HashMap<ReaderId, u32>,
+    has_facility: bool,
 }
 
 impl Readers {
     pub fn of(facility: &Facility) -> Self {
-        let mut readers = Self::default();
-        for reader in facility.readers() {
-            readers.index(reader.id.as_str(), reader.zone.as_deref());
-        }
-        readers
+        let named: Vec<_> = facility.readers().iter().map(Named::of).collect();
+        let indices = named.iter().map(|reader| reader.id.clone()).zip(0..).collect();
+        Self { named, indices, has_facility: true }
     }
 
     pub fn name(&self, index: Option<u32>) -> Option<&ReaderId> {
-        Some(&self.named.get(index? as usize)?.0)
+        Some(&self.named.get(index? as usize)?.id)
+    }
+
+    pub fn has_facility(&self) -> bool {
+        self.has_facility
     }
 
     pub fn ids(&self) -> Vec<ReaderId> {
-        self.named.iter().map(|(id, _)| id.clone()).collect()
+        self.named.iter().map(|reader| reader.id.clone()).collect()
     }
 
     pub fn is_ascii(&self) -> bool {
-        self.named.iter().all(|(id, zone)| id.as_str().is_ascii() && zone.as_deref().is_none_or(str::is_ascii))
+        let mut zones = self.named.iter().flat_map(|reader| &reader.zones).filter_map(|(_, zone)| zone.as_deref());
+        zones.all(str::is_ascii) && self.named.iter().all(|reader| reader.id.as_str().is_ascii())
     }
 
     pub fn index(&mut self, name: &str, zone: Option<&str>) -> u32 {
         self.indices.get(name).copied().unwrap_or_else(|| {
-            let (id, index) = (ReaderId::from(name), self.named.len() as u32);
-            self.named.push((id.clone(), zone.map(String::from)));
+            let id = ReaderId::from(name);
+            let index = self.named.len() as u32;
+            self.named.push(Named { id: id.clone(), zones: vec![(0, zone.map(String::from))] });
             self.indices.insert(id, index);
             index
         })
+    }
+
+    /// The port that stands for an entry's zone. A report that was fetched knows no antennas, and makes one up for each.
+    pub fn port(&mut self, reader: u32, entry: &Entry<'_>) -> u16 {
+        if self.has_facility {
+            return entry.port;
+        }
+        let zones = &mut self.named[reader as usize].zones;
+        let at = zones.iter().position(|(_, zone)| zone.as_deref() == entry.zone).unwrap_or_else(|| {
+            zones.push((zones.len() as u16, entry.zone.map(String::from)));
+            zones.len() - 1
+        });
+        zones[at].0
+    }
+
+    pub fn zone(&self, state: &TagState) -> Option<&str> {
+        self.named.get(state.reader? as usize)?.zone_at(state.port)
     }
 }
 
@@ -106,7 +154,7 @@ pub struct TagLine<'a> {
     pub verdict: Verdict,
     /// The reader that heard it, in this audit or else most recently before it.
     pub reader: Option<&'a str>,
-    /// That reader's zone.
+    /// The zone of that reader, or of its antenna.
     pub zone: Option<&'a str>,
     /// When it was last heard.
     pub last_seen: Option<Timestamp>,
@@ -114,6 +162,7 @@ pub struct TagLine<'a> {
     pub missing_since: Option<Timestamp>,
     /// Why it is unverified, or why it may be there though it is missing.
     pub doubt: Option<&'a Doubt>,
+    pub(crate) port: u16,
     inventory: &'a Inventory,
     index: usize,
 }

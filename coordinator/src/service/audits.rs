@@ -11,10 +11,14 @@ use tracing::{error, info};
 use super::judging::Basis;
 use super::{Service, ServiceError};
 use crate::audit::{self, Evidence, Progress};
+use crate::input::{nearest, quote};
 use crate::protocol::Protocol;
 use crate::report::{Audit, Run, State, Summary};
 use crate::store::{StoreError, Writer};
 use crate::{lock, offload};
+
+/// So many are searched for the last one of the whole facility.
+const RECENT_AUDITS: u32 = 100;
 
 /// The audit that is running.
 #[derive(Clone)]
@@ -38,6 +42,15 @@ impl Running {
     }
 }
 
+/// What is asked of an audit.
+#[derive(Debug, Default)]
+pub(crate) struct Order {
+    pub protocol: Option<Protocol>,
+    pub thorough: bool,
+    /// With none, it is of the whole facility.
+    pub only_zones: Vec<String>,
+}
+
 #[derive(Default)]
 pub(crate) struct Audits {
     turn: Arc<tokio::sync::Mutex<()>>,
@@ -51,6 +64,12 @@ pub(crate) struct Audits {
 impl Audits {
     pub fn running(&self) -> Option<Running> {
         lock(&self.running).clone()
+    }
+
+    /// Waits for the running audit to end, ahead of any that is asked for once `queued` has been told.
+    pub(super) async fn take_next_turn(&self, queued: oneshot::Sender<()>) -> OwnedMutexGuard<()> {
+        let tell = async { queued.send(()) };
+        tokio::join!(biased; self.turn.clone().lock_owned(), tell).0
     }
 
     pub fn ended(&self, result: &str) -> u64 {
@@ -71,16 +90,13 @@ impl Audits {
 
 impl Service {
     /// Starts an audit of the list as it stands. It belongs to the service, and runs on if the caller goes away.
-    pub async fn start_audit(
-        self: &Arc<Self>,
-        protocol: Option<Protocol>,
-        thorough: bool,
-    ) -> Result<Audit, ServiceError> {
+    pub async fn start_audit(self: &Arc<Self>, order: Order) -> Result<Audit, ServiceError> {
         let turn = self.audits.turn.clone().try_lock_owned().map_err(|_| ServiceError::Busy)?;
+        self.check_zones(&order.only_zones)?;
         let (started, start) = oneshot::channel();
-        let (service, protocol) = (self.clone(), protocol.unwrap_or(self.options.protocol));
+        let service = self.clone();
         self.tasks.spawn(async move {
-            match service.write(move |service, writer| service.begin(writer, protocol, thorough)).await {
+            match service.write(move |service, writer| service.begin(writer, order)).await {
                 Ok((running, basis)) => {
                     let _ = started.send(Ok(running.now()));
                     service.run(running, basis, turn).await;
@@ -100,15 +116,30 @@ impl Service {
         self.audit(running.id()).await
     }
 
-    fn begin(&self, writer: &mut Writer, protocol: Protocol, thorough: bool) -> Result<(Running, Basis), StoreError> {
+    fn check_zones(&self, wanted: &[String]) -> Result<(), ServiceError> {
+        let zones = self.hub.facility().zones();
+        let Some(unknown) = wanted.iter().find(|zone| !zones.contains(zone.as_str())) else { return Ok(()) };
+        let remedy = match nearest(unknown, zones.iter().copied()) {
+            Some(near) => format!("did you mean {}?", quote(near)),
+            None => "`rollcall readers` lists them".into(),
+        };
+        Err(ServiceError::Invalid(format!("the facility has no zone {}; {remedy}", quote(unknown))))
+    }
+
+    fn begin(&self, writer: &mut Writer, order: Order) -> Result<(Running, Basis), StoreError> {
+        let Order { protocol, thorough, mut only_zones } = order;
+        let protocol = protocol.unwrap_or(self.options.protocol);
+        only_zones.sort_unstable();
+        only_zones.dedup();
         self.save_unsaved(writer)?;
         let (known, started) = (self.known(), self.options.clock.now());
         let (facility, name) = (self.hub.facility().name().into(), protocol.name().into());
-        let summary = Summary { facility, protocol: name, ..Summary::default() };
+        let summary = Summary { facility, protocol: name, only_zones: only_zones.clone(), ..Summary::default() };
         let id = writer.begin_audit(known.list_version, started, &summary)?;
 
         let mut basis = self.basis(writer, &known, id)?;
         basis.request.protocol = protocol;
+        basis.request.only_zones = only_zones;
         basis.request.tuning.thorough |= thorough;
         let run = Run { id, state: State::Running, started, ended: None, error: None, progress: None };
         let running = Running {
@@ -169,7 +200,8 @@ impl Service {
     /// Starts an audit whenever `every` has passed since the last one began, also across a restart.
     pub(super) async fn keep_schedule(self: Arc<Self>, every: Duration) {
         let store = self.store.clone();
-        let last = offload(move || store.snapshot()?.audits(1, u64::MAX)).await.ok().and_then(|mut last| last.pop());
+        let recent = offload(move || store.snapshot()?.audits(RECENT_AUDITS, u64::MAX)).await.unwrap_or_default();
+        let last = recent.into_iter().find(|audit| audit.summary.only_zones.is_empty());
         // An audit that is dated in the future says nothing of when the next is due.
         let last = last.filter(|last| last.run.started <= self.options.clock.now());
         let waited = last.map_or(every, |last| self.options.clock.now().since(last.run.started));
@@ -179,7 +211,11 @@ impl Service {
         ticks.set_missed_tick_behavior(tokio::time::MissedTickBehavior::Delay);
         loop {
             ticks.tick().await;
-            match self.start_audit(None, false).await {
+            // An audit of some zones, or a reload, does not stand in for this one.
+            if self.audits.running().is_none_or(|running| !running.audit.summary.only_zones.is_empty()) {
+                drop(self.audits.turn.lock().await);
+            }
+            match self.start_audit(Order::default()).await {
                 Ok(_) => {}
                 Err(ServiceError::Busy) => info!("skipped a scheduled audit, since one is still running"),
                 Err(error) => error!("cannot start a scheduled audit: {error}"),

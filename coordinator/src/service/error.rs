@@ -47,6 +47,8 @@ pub(crate) enum ServiceError {
     NoSuchReceiver(String),
     #[error("event {0} is not what blocks that receiver, so nothing was skipped; see `rollcall events receivers`")]
     NotBlocking(u64),
+    #[error("nothing was reloaded, and what was in force stays so: {0}")]
+    NotReloaded(String),
     #[error("the coordinator is stopping")]
     Stopping,
     #[error(transparent)]
@@ -60,7 +62,7 @@ impl ServiceError {
             Invalid(_) | TooLarge(_) => (Code::InvalidArgument, StatusCode::BAD_REQUEST),
             Denied(denial) => denial.codes(),
             NoSuchReceiver(_) => (Code::NotFound, StatusCode::NOT_FOUND),
-            NotBlocking(_) => (Code::FailedPrecondition, StatusCode::CONFLICT),
+            NotBlocking(_) | NotReloaded(_) => (Code::FailedPrecondition, StatusCode::CONFLICT),
             EmptyList | NotRunning | NoVerdicts(..) | Outdated => (Code::FailedPrecondition, StatusCode::CONFLICT),
             Busy => (Code::Aborted, StatusCode::CONFLICT),
             EventsLost(_) | Restored { .. } => (Code::OutOfRange, StatusCode::GONE),

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use rollcall_common::Epc;
 use rollcall_common::hash::derive;
 
 use super::{Changes, Known, Service};
@@ -10,7 +11,7 @@ use crate::events::News;
 use crate::outcome::Outcome;
 use crate::report::{Report, Run, Summary};
 use crate::store::{Finished, StoreError, Writer};
-use crate::verdict::{self, Case, Memory, Occasion};
+use crate::verdict::{self, Case, Memory, Occasion, Scope};
 use crate::{lock, series};
 
 /// What an audit works from. The list may change while it runs.
@@ -48,10 +49,19 @@ impl Service {
         mut evidence: Evidence,
     ) -> Result<Summary, StoreError> {
         let facility = self.hub.facility();
-        let Request { inventory, promise, .. } = &basis.request;
+        let before = self.known();
+        let previous = before.latest.as_deref();
+        let Request { inventory, promise, only_zones, .. } = &basis.request;
         let experience = evidence.experience.take();
         let real_epcs = verdict::match_identities(&mut evidence, inventory, facility);
-        let case = Case { facility, inventory, evidence: &evidence, memory: &basis.memory, promise: *promise };
+        let earlier = |epc: &Epc| previous?.earlier(epc);
+        let doubt_on_missing = previous.and_then(|previous| previous.summary.doubt_on_missing());
+        let scope =
+            (!only_zones.is_empty()).then_some(Scope { zones: only_zones, earlier: &earlier, doubt_on_missing });
+        if let Some(scope) = scope {
+            scope.drop_neighbours_tags(&mut evidence, &basis.memory, facility);
+        }
+        let case = Case { facility, inventory, evidence: &evidence, memory: &basis.memory, promise: *promise, scope };
         let mut judgement = verdict::judge(&case);
         let at = run.ended.unwrap_or(run.started);
         let mut memory =
@@ -63,10 +73,11 @@ impl Service {
         if inventory.is_empty() {
             outcome.warnings.push("the list was empty when this audit ran; import one, and audit again".into());
         }
-        let report = Report::judged(Some(run.clone()), outcome.rulings(facility), facility, &memory);
+        let mut rulings = outcome.rulings(facility);
+        rulings.summary.only_zones.clone_from(only_zones);
+        rulings.summary.last_whole_audit = scope.and(previous).and_then(Report::usual_time);
+        let report = Report::judged(Some(run.clone()), rulings, facility, &memory);
 
-        let before = self.known();
-        let previous = before.latest.as_deref();
         let update = self.outbox.events_of(
             &News {
                 facility,

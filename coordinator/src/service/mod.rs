@@ -8,6 +8,7 @@ mod judging;
 mod lifecycle;
 mod outbox;
 mod queries;
+mod reload;
 mod upkeep;
 
 use std::path::PathBuf;
@@ -26,14 +27,15 @@ use crate::hub::{Hub, Patience};
 use crate::inventory::{Change, ImportOptions, Imported, Inventory, Mode};
 use crate::protocol::{Protocol, Tuning};
 use crate::report::{Audit, Difference, Report};
-pub use crate::server::Server;
-use crate::store::{Location, StoreError, Writer};
+pub use crate::server::{Reloader, Server};
+use crate::store::{Location, Snapshot, StoreError, Writer};
 use crate::time::Clock;
 use crate::verdict::Memory;
 use crate::{events, lock, offload};
-pub(crate) use audits::Audits;
+pub(crate) use audits::{Audits, Order};
 pub(crate) use error::ServiceError;
 use outbox::Outbox;
+pub use reload::Reloaded;
 
 /// How a service runs.
 #[derive(Debug, Clone)]
@@ -41,6 +43,8 @@ use outbox::Outbox;
 pub struct Options {
     /// The folder of the store.
     pub data: PathBuf,
+    /// The file that a reload reads the facility from.
+    pub facility_file: Option<PathBuf>,
     /// The protocol of an audit that names none.
     pub protocol: Protocol,
     /// The protocols' settings.
@@ -71,6 +75,7 @@ impl Options {
     pub fn new(data: PathBuf) -> Self {
         Self {
             data,
+            facility_file: None,
             protocol: Protocol::default(),
             tuning: Tuning::default(),
             timing: Timing::default(),
@@ -101,6 +106,34 @@ pub(crate) struct Known {
     pub memory: Arc<Memory>,
 }
 
+impl Known {
+    fn load(snapshot: &Snapshot, facility: &Facility) -> Result<Self, StoreError> {
+        let list_version = snapshot.list_version()?;
+        let finished_before = |before: u64| -> Result<_, StoreError> {
+            let found = snapshot.finished_before(before)?.map_or(Ok(None), |id| snapshot.audit(id))?;
+            let read = |(audit, version): (Audit, i64)| {
+                Ok((audit.run.id, version, snapshot.report(audit, version, facility, true)?))
+            };
+            found.map(read).transpose()
+        };
+        let memory = Arc::new(Memory::empty(facility));
+        let mut known =
+            Self { list: Arc::default(), list_version, latest: None, audited_version: 0, changes: None, memory };
+        if let Some((id, version, report)) = finished_before(u64::MAX)? {
+            known.changes = Changes::between(finished_before(id)?.as_ref().map(|(.., earlier)| earlier), &report);
+            known.memory = Arc::new(snapshot.memory(report.memory())?);
+            known.list = report.inventory().clone();
+            known.audited_version = version;
+            known.latest = Some(Arc::new(report));
+        }
+        // A report leaves out any reference tag that is on the list.
+        if known.audited_version != list_version || known.list.len() != snapshot.list_len()? {
+            known.list = Arc::new(snapshot.list()?);
+        }
+        Ok(known)
+    }
+}
+
 /// How the latest audit that finished differs from the one before.
 pub(crate) struct Changes {
     pub from: u64,
@@ -127,6 +160,7 @@ pub(crate) struct Service {
     experience: Mutex<Experience>,
     /// The earlier audit that was last asked for, and whether with its present tags, since its next page often follows.
     recalled: Mutex<Option<(u64, bool, Arc<Report>)>>,
+    reloading: tokio::sync::Mutex<()>,
     stop: CancellationToken,
     tasks: TaskTracker,
 }
@@ -139,34 +173,14 @@ impl Service {
         if writer.mark_interrupted()? > 0 {
             warn!("an audit was running when the coordinator last stopped; it is marked as interrupted");
         }
+        writer.follow_renames(&facility)?;
         let patience = &mut options.patience;
         patience.earlier_leases = patience.earlier_leases.max(writer.longest_lease()?);
         writer.set_longest_lease(patience.earlier_leases.max(patience.lease))?;
         let hub = Arc::new(Hub::new(facility, *patience));
 
         let snapshot = store.snapshot()?;
-        let list_version = snapshot.list_version()?;
-        let finished_before = |before: u64| -> Result<_, StoreError> {
-            let found = snapshot.finished_before(before)?.map_or(Ok(None), |id| snapshot.audit(id))?;
-            let read = |(audit, version): (Audit, i64)| {
-                Ok((audit.run.id, version, snapshot.report(audit, version, hub.facility(), true)?))
-            };
-            found.map(read).transpose()
-        };
-        let memory = Arc::new(Memory::empty(hub.facility()));
-        let mut known =
-            Known { list: Arc::default(), list_version, latest: None, audited_version: 0, changes: None, memory };
-        if let Some((id, version, report)) = finished_before(u64::MAX)? {
-            known.changes = Changes::between(finished_before(id)?.as_ref().map(|it| &it.2), &report);
-            known.memory = Arc::new(snapshot.memory(report.memory())?);
-            known.list = report.inventory().clone();
-            known.audited_version = version;
-            known.latest = Some(Arc::new(report));
-        }
-        // A report leaves out any reference tag that is on the list.
-        if known.audited_version != list_version || known.list.len() != snapshot.list_len()? {
-            known.list = Arc::new(snapshot.list()?);
-        }
+        let known = Known::load(&snapshot, hub.facility())?;
         Ok(Self {
             outbox: Outbox::open(&mut writer, &snapshot, &options.events)?,
             experience: Mutex::new(snapshot.experience(known.list.clone())?),
@@ -177,6 +191,7 @@ impl Service {
             writer: Mutex::new(writer),
             known: Mutex::new(known),
             recalled: Mutex::default(),
+            reloading: tokio::sync::Mutex::default(),
             stop: CancellationToken::new(),
             tasks: TaskTracker::new(),
         })

@@ -41,6 +41,13 @@ impl Outbox {
         })
     }
 
+    /// Readers have been renamed in the store.
+    pub(super) fn read_again(&self, store: &Snapshot) -> Result<(), StoreError> {
+        *lock(&self.watches) = store.watches()?;
+        *lock(&self.offline) = store.offline_readers()?;
+        Ok(())
+    }
+
     pub fn newest(&self) -> u64 {
         *self.newest.borrow()
     }
@@ -104,19 +111,19 @@ impl Service {
 
     /// Raises an event for each reader that stays offline, and for each that then comes back.
     pub(super) async fn watch_readers(self: Arc<Self>) {
-        let mut last_online = vec![Instant::now(); self.hub.facility().readers().len()];
+        let mut last_online = HashMap::new();
         loop {
             sleep(READER_CHECK).await;
             let (mut events, mut offline) = (Vec::new(), lock(&self.outbox.offline).clone());
-            for (reader, last_online) in self.hub.readers().into_iter().zip(&mut last_online).filter(|it| it.0.enabled)
-            {
+            let readers = self.hub.readers();
+            let mut earlier = std::mem::take(&mut last_online);
+            for reader in readers.into_iter().filter(|reader| reader.enabled) {
                 let id = reader.id.to_string();
-                *last_online = if reader.online { Instant::now() } else { *last_online };
+                let since = earlier.remove(&id).filter(|_| !reader.online).unwrap_or_else(Instant::now);
+                last_online.insert(id.clone(), since);
                 let kind = match reader.online {
                     true if offline.remove(&id) => Kind::ReaderOnline,
-                    false
-                        if last_online.elapsed() >= self.options.events.offline_after && offline.insert(id.clone()) =>
-                    {
+                    false if since.elapsed() >= self.options.events.offline_after && offline.insert(id.clone()) => {
                         Kind::ReaderOffline
                     }
                     _ => continue,

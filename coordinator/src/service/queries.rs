@@ -89,12 +89,14 @@ impl Service {
                 known.latest.as_ref().and_then(|latest| latest.find(&epc).or_else(|| latest.find_identity(&epc)));
             let reader = remembered.and_then(|tag| known.memory.reader_of(tag));
             let facility = service.hub.facility();
+            let port = remembered.map_or(0, |tag| tag.port.into());
+            let zone = reader.and_then(|id| facility.readers()[facility.index_of(id.as_str())?].zone_at(port));
             Ok(TagHistory {
                 listed: listed.is_some(),
                 fields: known.list.columns().iter().cloned().zip(values).collect(),
                 verdict: line.map(|line| line.verdict),
                 reader: reader.map(ToString::to_string),
-                zone: reader.and_then(|id| facility.readers()[facility.index_of(id.as_str())?].zone.clone()),
+                zone: zone.map(String::from),
                 last_seen: remembered.and_then(|tag| tag.last_seen),
                 missing_since: remembered.and_then(|tag| tag.missing_since),
                 doubt: line.and_then(|line| line.doubt).cloned(),

@@ -83,7 +83,8 @@ impl Writer {
         )?;
 
         let mut end = transaction.prepare("UPDATE verdicts SET until = ? WHERE epc = ? AND until IS NULL")?;
-        let mut begin = transaction.prepare("INSERT INTO verdicts VALUES (?, ?, NULL, ?, ?, ?, ?, ?, ?, ?)")?;
+        let mut begin = transaction.prepare("INSERT INTO verdicts VALUES (?, ?, NULL, ?, ?, ?, ?, ?, ?, ?, ?)")?;
+        let usual_time = report.usual_time();
         for epc in previous.into_iter().flat_map(|previous| report.dropped_since(previous)) {
             end.execute(params![id, epc.as_bytes()])?;
         }
@@ -92,12 +93,14 @@ impl Writer {
             if previous.is_some() {
                 end.execute(params![id, epc])?;
             }
-            let seen = tag.last_seen.filter(|_| !is_heard(tag.verdict)).map(Timestamp::ms);
+            let seen =
+                tag.last_seen.filter(|_| !is_heard(tag.verdict) || tag.last_seen != usual_time).map(Timestamp::ms);
             let since = tag.missing_since.map(Timestamp::ms);
             let doubt = tag.doubt.filter(|_| tag.verdict == Verdict::Unverified);
             let reason = doubt.map(|doubt| doubt.reason.name());
             let words = doubt.map(|doubt| &doubt.text);
-            begin.execute(params![epc, id, at, code(tag.verdict), tag.reader, seen, since, reason, words])?;
+            let port = Some(tag.port).filter(|&port| port > 0);
+            begin.execute(params![epc, id, at, code(tag.verdict), tag.reader, seen, since, reason, words, port])?;
         }
         drop((end, begin));
         memory::save(&transaction, finished.stored_memory, finished.memory)?;
@@ -143,15 +146,16 @@ fn doubt_in(row: &Row<'_>) -> Result<Doubt> {
     Ok(Doubt { reason: reason_at(row, 5)?, text })
 }
 
-/// A row of `verdicts`, as it held in an audit that ended at `ended`.
-fn entry_from<'a>(row: &'a Row<'_>, ended: Option<Timestamp>, values: &'a [String]) -> Result<Entry<'a>> {
+/// A row of `verdicts`, as it held in an audit whose heard tags were mostly last seen at `usual_time`.
+fn entry_from<'a>(row: &'a Row<'_>, usual_time: Option<Timestamp>, values: &'a [String]) -> Result<Entry<'a>> {
     let verdict = verdict_at(row, 1)?;
-    let last_seen = if is_heard(verdict) { ended } else { time_at(row, 3)? };
+    let last_seen = time_at(row, 3)?.or(usual_time.filter(|_| is_heard(verdict)));
     Ok(Entry {
         epc: epc_at(row, 0)?,
         verdict,
         reader: text_at(row, 2)?,
         zone: None,
+        port: row.get::<_, Option<u16>>(7)?.unwrap_or(0),
         last_seen,
         missing_since: time_at(row, 4)?,
         doubt: (verdict == Verdict::Unverified).then(|| doubt_in(row)).transpose()?,
@@ -191,20 +195,22 @@ impl Snapshot {
 
     /// An audit's result, in order of EPC. It is much quicker without the tags that were present.
     pub fn report(&self, audit: Audit, list: i64, facility: &Facility, with_present: bool) -> Result<Report> {
-        let (id, ended, finished) = (audit.run.id as i64, audit.run.ended, audit.run.state == State::Finished);
+        let id = audit.run.id as i64;
+        let usual_time = audit.usual_time();
+        let finished = audit.run.state == State::Finished;
         let mut report = Report::empty(audit, self.columns(list)?, Some(facility));
         if !finished {
             return Ok(report);
         }
         let (index, only) = if with_present { ("", "") } else { ("INDEXED BY verdicts_of_note", "AND verdict <> 1") };
         let mut select = self.0.prepare(&format!(
-            "SELECT v.epc, verdict, reader, last_seen, missing_since, reason, doubt, fields FROM verdicts v {index}
+            "SELECT v.epc, verdict, reader, last_seen, missing_since, reason, doubt, port, fields FROM verdicts v {index}
              LEFT JOIN listings l ON l.epc = v.epc AND l.since <= ?2 AND (l.until IS NULL OR l.until > ?2)
              WHERE v.since <= ?1 AND (v.until IS NULL OR v.until > ?1) {only} ORDER BY v.epc"
         ))?;
         let mut rows = select.query([id, list])?;
         while let Some(row) = rows.next()? {
-            report.push(entry_from(row, ended, &values_at(row, 7)?)?);
+            report.push(entry_from(row, usual_time, &values_at(row, 8)?)?);
         }
         Ok(report)
     }
@@ -212,15 +218,16 @@ impl Snapshot {
     /// A finished audit's whole result, from that of the latest, which must have had the same list. This reads only
     /// the rows that have ended since, where [`Self::report`] reads one for each tag.
     pub fn report_from(&self, latest: &Report, audit: Audit) -> Result<Report> {
-        let (id, ended) = (audit.run.id as i64, audit.run.ended);
+        let id = audit.run.id as i64;
+        let usual_time = audit.usual_time();
         let (mut report, mut strangers) = (latest.carried_back_to(audit), Vec::new());
-        let columns = "epc, verdict, reader, last_seen, missing_since, reason, doubt";
+        let columns = "epc, verdict, reader, last_seen, missing_since, reason, doubt, port";
         let mut changed = self.0.prepare(&format!(
             "SELECT {columns} FROM verdicts INDEXED BY verdicts_ended WHERE until > ?1 AND since <= ?1"
         ))?;
         let mut rows = changed.query([id])?;
         while let Some(row) = rows.next()? {
-            match entry_from(row, ended, &[])? {
+            match entry_from(row, usual_time, &[])? {
                 entry if entry.verdict == Verdict::Unexpected => strangers.push(entry.epc),
                 entry => report.correct(entry),
             }
@@ -232,15 +239,18 @@ impl Snapshot {
         ))?;
         for epc in strangers {
             if let Some(row) = then.query(params![id, epc.as_bytes()])?.next()? {
-                report.push(entry_from(row, ended, &[])?);
+                report.push(entry_from(row, usual_time, &[])?);
             }
         }
         Ok(report)
     }
 
-    /// Each change in a tag's verdict or reader, newest first.
+    /// Each change in a tag's verdict or place, newest first. A row that only renews its time is none.
     pub fn changes(&self, epc: &Epc) -> Result<Vec<TagChange>> {
-        let sql = "SELECT since, at, verdict, reader, reason FROM verdicts WHERE epc = ? ORDER BY since DESC LIMIT ?";
+        let sql = "SELECT since, at, verdict, reader, reason FROM (
+                 SELECT *, lag(json_array(until, verdict, reader, port, doubt)) OVER (ORDER BY since) AS earlier
+                 FROM verdicts WHERE epc = ?)
+             WHERE earlier IS NOT json_array(since, verdict, reader, port, doubt) ORDER BY since DESC LIMIT ?";
         let change = |row: &Row<'_>| {
             let audit = row.get::<_, i64>(0)? as u64;
             let verdict = verdict_at(row, 2)?;

@@ -16,6 +16,7 @@ use crate::verdict::{Antenna, Memory, Ports, Recollection, Unlisted, Weakness};
 #[derive(Default, PartialEq)]
 struct Row<'a> {
     ports: Ports,
+    port: u8,
     plain: bool,
     weakness: Option<&'a Weakness>,
     out_since: Option<u64>,
@@ -27,8 +28,8 @@ struct Row<'a> {
 impl<'a> Row<'a> {
     /// The default stands for no row.
     fn new(memory: &'a Memory, known: &'a Recollection, out_since: Option<u64>) -> Self {
-        let Recollection { ports, plain, last_seen, missing_since, .. } = *known;
-        let row = Self { ports, plain, weakness: known.weakness.as_deref(), ..Self::default() };
+        let Recollection { ports, port, plain, last_seen, missing_since, .. } = *known;
+        let row = Self { ports, port, plain, weakness: known.weakness.as_deref(), ..Self::default() };
         match out_since {
             Some(_) => Self { out_since, reader: memory.reader_of(known), last_seen, missing_since, ..row },
             None => row,
@@ -47,7 +48,7 @@ impl<'a> Row<'a> {
             db.prepare_cached("DELETE FROM memory WHERE epc = ?")?.execute([epc.as_bytes()])?;
             return Ok(());
         }
-        db.prepare_cached("INSERT OR REPLACE INTO memory VALUES (?, ?, ?, ?, ?, ?, ?, ?)")?.execute(params![
+        db.prepare_cached("INSERT OR REPLACE INTO memory VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)")?.execute(params![
             epc.as_bytes(),
             self.ports.0,
             self.plain,
@@ -56,6 +57,7 @@ impl<'a> Row<'a> {
             self.reader.map(ReaderId::as_str),
             self.last_seen.map(Timestamp::ms),
             self.missing_since.map(Timestamp::ms),
+            self.port,
         ])?;
         Ok(())
     }
@@ -105,9 +107,9 @@ impl Snapshot {
     /// The whole memory, from the part that the latest audit's report holds.
     pub fn memory(&self, mut memory: Memory) -> Result<Memory> {
         let mut readers: HashMap<ReaderId, u32> = memory.readers.iter().cloned().zip(0..).collect();
-        let mut select = self
-            .0
-            .prepare("SELECT epc, ports, plain, weakness, out_since, reader, last_seen, missing_since FROM memory")?;
+        let mut select = self.0.prepare(
+            "SELECT epc, ports, plain, weakness, out_since, reader, last_seen, missing_since, port FROM memory",
+        )?;
         let mut rows = select.query([])?;
         while let Some(row) = rows.next()? {
             let epc = epc_at(row, 0)?;
@@ -126,6 +128,7 @@ impl Snapshot {
             let listed = memory.list.position(&epc).and_then(|tag| memory.listed.get_mut(tag));
             let Some(known) = listed.or_else(|| Some(&mut memory.unlisted.get_mut(&epc)?.known)) else { continue };
             known.ports = Ports(row.get(1)?);
+            known.port = row.get(8)?;
             known.plain = row.get(2)?;
             known.weakness = text_at(row, 3)?.map(serde_json::from_str).transpose()?;
         }
@@ -153,7 +156,10 @@ mod tests {
     #[test]
     fn the_history_of_format_1_becomes_memory() {
         let db = Connection::open_in_memory().unwrap();
-        db.execute_batch(&[include_str!("schema.sql"), FORMAT_1, include_str!("memory.sql")].concat()).unwrap();
+        db.execute_batch(
+            &[include_str!("schema.sql"), FORMAT_1, include_str!("memory.sql"), include_str!("seats.sql")].concat(),
+        )
+        .unwrap();
         let epcs = ["0001", "0002", "0003"].map(|hex| hex.parse::<Epc>().unwrap());
         let mut latest = Memory::default();
         latest.unlisted.insert(epcs[2].clone(), Unlisted::default());

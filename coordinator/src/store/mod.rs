@@ -13,6 +13,7 @@ mod lists;
 mod memory;
 mod meta;
 mod pages;
+mod renames;
 mod restore;
 mod room;
 mod upkeep;

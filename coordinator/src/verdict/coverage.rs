@@ -39,7 +39,8 @@ impl Coverage {
             silent.extend(silences.into_iter().map(|(port, silence)| ((reader, port), silence)));
         }
         let silences = silent.iter().map(|(&(reader, port), &silence)| cause(case, reader, port, silence));
-        let mut gaps: Vec<_> = unfinished.iter().flatten().cloned().chain(silences).collect();
+        let mut gaps: Vec<_> =
+            unfinished.iter().flatten().filter(|&cause| *cause != Cause::Outside).cloned().chain(silences).collect();
         gaps.sort_unstable();
         Self { unfinished, silent, gaps }
     }
@@ -70,6 +71,9 @@ fn cause(case: &Case<'_>, reader: usize, port: u16, silence: Silence) -> Cause {
 
 fn why_unfinished(case: &Case<'_>, index: usize) -> Option<Cause> {
     let reader = &case.facility.readers()[index];
+    if case.evidence.left_out[index] {
+        return Some(Cause::Outside);
+    }
     if case.effort(index).is_some_and(|effort| effort.out_of_time) {
         return Some(Cause::OutOfTime(reader.id.clone()));
     }
@@ -118,11 +122,16 @@ fn silences(case: &Case<'_>, index: usize, had: &Had) -> Vec<(u16, Silence)> {
     // A port that was silent stays so while nothing shows how it does by itself.
     let unjudged = || (1..=32).filter(|&port| was_silent(port)).map(|port| (port, Silence::NoTag));
     let mut enough = MANY_TAGS;
-    if let Some(reference) = reader.reference.as_ref().filter(|_| !heard.reference) {
-        if !was_taken_from(case, index, case.sighting_of(reference)) {
+    let mut unreferenced = Vec::new();
+    for (port, reference) in reader.references().filter(|&(port, _)| heard.references >> port & 1 == 0) {
+        if was_taken_from(case, index, case.sighting_of(reference)) {
+            enough = 1;
+        } else if port == 0 || case.effort(index).is_none_or(|effort| effort.antennas.is_empty()) {
+            // A reader that does not say which antenna heard a tag is in doubt as a whole.
             return unjudged().chain([(0, Silence::NoReference)]).collect();
+        } else {
+            unreferenced.push((port, Silence::NoReference));
         }
-        enough = 1;
     }
     if !heard.any_tag && (had.tags >= enough || was_silent(0)) {
         return unjudged().chain([(0, Silence::NoTag)]).collect();
@@ -131,9 +140,16 @@ fn silences(case: &Case<'_>, index: usize, had: &Had) -> Vec<(u16, Silence)> {
         return case.effort(index).map_or(Vec::new(), |_| unjudged().collect());
     };
     let tags_at = |port: u16| had.by_port.get(&port).copied().unwrap_or(0) + had.at_any_port;
-    let is_dead = |port: u16| tags_at(port) >= MANY_TAGS || was_silent(port) || was_silent(0);
+    let has_reference = |port: u16| reader.antenna(port).is_some_and(|antenna| antenna.reference.is_some());
+    let is_dead = |port: u16| has_reference(port) || tags_at(port) >= MANY_TAGS || was_silent(port) || was_silent(0);
     let dead = antennas.iter().filter(|&(&port, &hears)| !hears && is_dead(port));
     let in_use = Ports(antennas.keys().fold(0, |all, &port| all | Ports::of(port).0));
-    let unused = had.by_port.keys().filter(|&&port| !in_use.has(port));
-    dead.map(|(&port, _)| (port, Silence::NoTag)).chain(unused.map(|&port| (port, Silence::Unused))).collect()
+    let unused = had
+        .by_port
+        .keys()
+        .chain(reader.antennas.iter().map(|antenna| &antenna.port))
+        .filter(|&&port| !in_use.has(port));
+    let dead = dead.map(|(&port, _)| (port, Silence::NoTag));
+    // Where a port comes twice, the later cause stands.
+    unreferenced.into_iter().chain(dead).chain(unused.map(|&port| (port, Silence::Unused))).collect()
 }

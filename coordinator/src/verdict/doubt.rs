@@ -25,11 +25,22 @@ pub enum Reason {
     NotEnoughListening,
     /// The tag answers too rarely for the listening since it was last heard.
     HardToRead,
+    /// An audit of some zones did not hear it where it was last heard.
+    NotInZone,
+    /// It lies outside an audit's zones, and has had no verdict before.
+    OutsideAudit,
 }
 
 impl Reason {
-    const ALL: [Self; 5] =
-        [Self::ReaderOut, Self::NoReader, Self::AntennaSilent, Self::NotEnoughListening, Self::HardToRead];
+    const ALL: [Self; 7] = [
+        Self::ReaderOut,
+        Self::NoReader,
+        Self::AntennaSilent,
+        Self::NotEnoughListening,
+        Self::HardToRead,
+        Self::NotInZone,
+        Self::OutsideAudit,
+    ];
 
     /// The name in results.
     pub fn name(self) -> &'static str {
@@ -39,6 +50,8 @@ impl Reason {
             Self::AntennaSilent => "antenna_silent",
             Self::NotEnoughListening => "not_enough_listening",
             Self::HardToRead => "hard_to_read",
+            Self::NotInZone => "not_in_zone",
+            Self::OutsideAudit => "outside_audit",
         }
     }
 
@@ -110,6 +123,8 @@ pub(crate) enum Cause {
     Left(ReaderId),
     PlainTag,
     HardToRead,
+    NotInZone,
+    Outside,
 }
 
 impl Cause {
@@ -120,6 +135,8 @@ impl Cause {
             Self::Silent(..) => Reason::AntennaSilent,
             Self::Left(_) | Self::PlainTag => Reason::NoReader,
             Self::HardToRead => Reason::HardToRead,
+            Self::NotInZone => Reason::NotInZone,
+            Self::Outside => Reason::OutsideAudit,
         }
     }
 
@@ -127,7 +144,7 @@ impl Cause {
         match self {
             Self::Out(reader) | Self::OutOfTime(reader) | Self::Left(reader) => Some(reader.to_string()),
             Self::Silent(_, antenna) => Some(antenna.to_string()),
-            Self::PlainTag | Self::HardToRead => None,
+            Self::PlainTag | Self::HardToRead | Self::NotInZone | Self::Outside => None,
         }
     }
 
@@ -140,10 +157,12 @@ impl Cause {
             Self::Silent(Silence::NoReference, _) => {
                 ["did not hear its reference tag", "did not hear their reference tags"]
             }
-            Self::Silent(Silence::Unused, _) => ["is no longer in use", "are no longer in use"],
+            Self::Silent(Silence::Unused, _) => ["is not in use", "are not in use"],
             Self::Left(_) => ["has left the facility", "have left the facility"],
             Self::PlainTag => ["no reader now reads plain Gen2 tags; set `plain_tags = true` in the facility file"; 2],
             Self::HardToRead => ["too hard to read for the listening so far"; 2],
+            Self::NotInZone => ["not found in that zone; it may be next door"; 2],
+            Self::Outside => ["outside the zones that were audited"; 2],
         }
     }
 }

@@ -6,6 +6,7 @@ use super::coverage::Coverage;
 use super::doubt::{Antenna, Cause};
 use super::ease::Ease;
 use super::memory::{Memory, Ports, Recollection, Unlisted, Weakness};
+use super::placing;
 use super::rules::{self, Obstacle};
 use super::{Case, Judgement};
 use crate::audit::{Sighting, TagKind};
@@ -87,7 +88,9 @@ impl Lesson<'_> {
 
     fn heard(&self, before: &Recollection, sighting: &Sighting) -> Recollection {
         let reader = u32::from(sighting.reader);
+        let place = placing::place(self.case, self.coverage, before, sighting);
         let mut known = Recollection {
+            port: place.port,
             reader: Some(reader),
             ports: Ports::of(sighting.antenna),
             last_seen: Some(self.at),
@@ -100,7 +103,7 @@ impl Lesson<'_> {
             return known;
         }
         let stayed = before.reader == Some(reader);
-        if stayed {
+        if stayed && (before.port == 0 || before.port == place.port) {
             known.ports.0 |= before.ports.0;
         }
         let mut weakness = before.weakness.as_deref().cloned().unwrap_or_default();
@@ -117,6 +120,7 @@ impl Lesson<'_> {
             let ease = Ease::after_answer(weakness.ease, sighting.wait, was_missing, self.case.promise);
             weakness = Weakness { ease, ..Weakness::default() };
         }
+        weakness.answers_elsewhere = place.answers_elsewhere;
         known.weakness = (weakness != Weakness::default()).then(|| Box::new(weakness));
         known
     }

@@ -45,6 +45,8 @@ pub(crate) struct Recollection {
     pub reader: Option<u32>,
     /// The ports at which that reader has heard it.
     pub ports: Ports,
+    /// The antenna whose zone it is in, among those that the facility lists for that reader. Otherwise 0.
+    pub port: u8,
     pub last_seen: Option<Timestamp>,
     /// The first audit since then that would have heard it.
     pub missing_since: Option<Timestamp>,
@@ -64,6 +66,8 @@ pub(crate) struct Weakness {
     pub relies_on: Option<ReaderId>,
     /// In how many audits in a row others have heard it at once, while its own reader or antenna was out.
     pub quick_answers: u8,
+    /// In how many audits in a row it has been heard only in another zone of its reader.
+    pub answers_elsewhere: u8,
 }
 
 /// A tag that is not on the list.
@@ -86,8 +90,15 @@ pub(crate) struct Memory {
     pub silent: BTreeSet<Antenna>,
 }
 
-static NOTHING: Recollection =
-    Recollection { reader: None, ports: Ports(0), last_seen: None, missing_since: None, plain: false, weakness: None };
+static NOTHING: Recollection = Recollection {
+    reader: None,
+    ports: Ports(0),
+    port: 0,
+    last_seen: None,
+    missing_since: None,
+    plain: false,
+    weakness: None,
+};
 
 impl Memory {
     pub fn empty(facility: &Facility) -> Self {

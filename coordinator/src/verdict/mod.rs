@@ -6,8 +6,10 @@ mod doubt;
 mod ease;
 mod learning;
 mod memory;
+mod placing;
 mod remarks;
 mod rules;
+mod scope;
 mod spelling;
 mod words;
 
@@ -27,6 +29,7 @@ pub use doubt::{Doubt, Doubted, Reason};
 pub(crate) use learning::{Occasion, remember};
 pub(crate) use memory::{Memory, Ports, Recollection, Unlisted, Weakness};
 use rules::Obstacle;
+pub(crate) use scope::{Earlier, Scope};
 pub(crate) use spelling::match_identities;
 pub use words::{Counts, Finding, Verdict};
 
@@ -39,6 +42,8 @@ pub(crate) struct Case<'a> {
     /// In the inventory's order.
     pub memory: &'a Memory,
     pub promise: Promise,
+    /// Set for an audit of some zones.
+    pub scope: Option<Scope<'a>>,
 }
 
 impl Case<'_> {
@@ -55,7 +60,7 @@ impl Case<'_> {
     }
 
     fn references(&self) -> impl Iterator<Item = &Epc> {
-        self.facility.readers().iter().filter_map(|reader| reader.reference.as_ref())
+        self.facility.references()
     }
 }
 
@@ -68,6 +73,10 @@ pub(crate) struct Judgement {
     pub doubted: Vec<Doubted>,
     /// In order, each with its reader.
     pub unexpected: Vec<(Epc, usize)>,
+    /// For each listed tag and each unexpected one, the antenna whose zone it is in, or 0.
+    pub ports: [Vec<u8>; 2],
+    /// Whether every tag that the audit could have judged has been.
+    pub is_complete: bool,
     /// The remembered unlisted tags that would have been heard, and were not.
     pub absent_strangers: HashSet<Epc>,
     /// The listed tags that are reference tags, and so no part of any result.
@@ -88,36 +97,103 @@ pub(crate) fn judge(case: &Case<'_>) -> Judgement {
 
     let mut findings = Vec::with_capacity(case.inventory.len());
     let mut unverified = BTreeMap::<_, Vec<_>>::new();
+    let mut kept_doubts = BTreeMap::new();
     for (tag, sighting) in case.evidence.listed.iter().enumerate() {
+        let known = case.memory.of_listed(tag);
         findings.push(match sighting {
             Some(sighting) => Finding::Present { reader: sighting.reader },
             None if listed_references.contains(&tag) => Finding::Unverified,
-            None => match rules::obstacle(case, &coverage, case.memory.of_listed(tag)) {
-                Some(obstacle) => {
-                    unverified.entry(obstacle).or_default().push(tag);
-                    Finding::Unverified
-                }
+            None => match rules::obstacle(case, &coverage, known) {
                 None => Finding::Missing,
+                Some(obstacle) => match earlier(case, &case.inventory.epcs()[tag], known) {
+                    Some(earlier) => {
+                        kept_doubts.extend(earlier.doubt.map(|doubt| (tag, doubt)));
+                        as_finding(earlier.verdict, known)
+                    }
+                    None => {
+                        unverified.entry(obstacle).or_default().push(tag);
+                        Finding::Unverified
+                    }
+                },
             },
         });
     }
 
-    let unexpected = case.evidence.unlisted.iter().filter(|(epc, _)| !references.contains(epc));
-    let unheard = case.memory.unlisted.iter().filter(|(epc, _)| !case.evidence.unlisted.contains_key(epc));
-    let absent = unheard.filter(|(_, tag)| rules::obstacle(case, &coverage, &tag.known).is_none());
+    let heard = case.evidence.unlisted.iter().filter(|(epc, _)| !references.contains(epc));
+    let mut unexpected: BTreeMap<_, _> = heard.map(|(epc, sighting)| (epc, usize::from(sighting.reader))).collect();
+    let unheard = || case.memory.unlisted.iter().filter(|(epc, _)| !case.evidence.unlisted.contains_key(epc));
+    for (epc, tag) in unheard() {
+        if earlier(case, epc, &tag.known).is_some_and(|earlier| is_heard(earlier.verdict)) {
+            unexpected.extend(tag.known.reader.map(|reader| (epc, reader as usize)));
+        }
+    }
+    let absent =
+        unheard().filter(|(_, tag)| case.scope.is_none() && rules::obstacle(case, &coverage, &tag.known).is_none());
+    let port = |known: &Recollection, sighting: Option<&Sighting>| {
+        sighting.map_or(known.port, |sighting| placing::place(case, &coverage, known, sighting).port)
+    };
+    let listed = case.evidence.listed.iter().enumerate();
+    let ports = [
+        listed.map(|(tag, sighting)| port(case.memory.of_listed(tag), sighting.as_ref())).collect(),
+        unexpected.keys().map(|&epc| port(case.memory.of_unlisted(epc), case.evidence.unlisted.get(epc))).collect(),
+    ];
     let missing = findings.iter().filter(|&&finding| finding == Finding::Missing).count();
+    let mut doubted = sum_up(&unverified, missing, &coverage);
+    add_kept_doubts(&mut doubted, &kept_doubts, case.scope.and_then(|scope| scope.doubt_on_missing), missing);
+    let is_of_zones = |obstacle: &Obstacle| matches!(obstacle, Obstacle::Own(Cause::NotInZone | Cause::Outside));
+    let mut doubts = doubts_by_tag(&unverified, &coverage);
+    doubts.append(&mut kept_doubts);
     Judgement {
-        doubts: doubts_by_tag(&unverified, &coverage),
-        doubted: sum_up(&unverified, missing, &coverage),
-        unexpected: unexpected.map(|(epc, sighting)| (epc.clone(), sighting.reader.into())).collect(),
+        doubts,
+        doubted,
+        unexpected: unexpected.into_iter().map(|(epc, reader)| (epc.clone(), reader)).collect(),
+        ports,
+        is_complete: case.evidence.failed.is_empty() && unverified.keys().all(is_of_zones),
         absent_strangers: absent.map(|(epc, _)| epc.clone()).collect(),
         listed_references,
         silent: coverage.gaps.iter().filter_map(as_silence).collect(),
         warnings: remarks::warnings(case),
-        total_silence: remarks::total_silence(case, missing),
+        total_silence: remarks::total_silence(case, missing).filter(|_| case.scope.is_none()),
         caveat: remarks::caveat(case),
         findings,
         coverage,
+    }
+}
+
+fn is_heard(verdict: Verdict) -> bool {
+    matches!(verdict, Verdict::Present | Verdict::Unexpected)
+}
+
+/// The verdict that a tag outside an audit's zones keeps.
+fn earlier(case: &Case<'_>, epc: &Epc, known: &Recollection) -> Option<Earlier> {
+    let scope = case.scope.filter(|scope| !scope.covers(case.facility, known))?;
+    (scope.earlier)(epc).filter(|earlier| !is_heard(earlier.verdict) || known.reader.is_some())
+}
+
+fn as_finding(verdict: Verdict, known: &Recollection) -> Finding {
+    match (verdict, known.reader) {
+        (Verdict::Present | Verdict::Unexpected, Some(reader)) => Finding::Present { reader: reader as u16 },
+        (Verdict::Missing, _) => Finding::Missing,
+        _ => Finding::Unverified,
+    }
+}
+
+/// Adds the doubts that tags outside an audit's zones have kept with their verdicts.
+fn add_kept_doubts(
+    doubted: &mut Vec<Doubted>,
+    kept: &BTreeMap<usize, Arc<Doubt>>,
+    on_missing: Option<&Doubt>,
+    missing: usize,
+) {
+    if let Some(doubt) = on_missing.filter(|_| missing > 0 && doubted.iter().all(|own| own.verdict != Verdict::Missing))
+    {
+        doubted.insert(0, Doubted { verdict: Verdict::Missing, tags: missing as u64, doubt: doubt.clone() });
+    }
+    for doubt in kept.values() {
+        match doubted.iter_mut().find(|own| own.verdict == Verdict::Unverified && own.doubt == **doubt) {
+            Some(own) => own.tags += 1,
+            None => doubted.push(Doubted { verdict: Verdict::Unverified, tags: 1, doubt: Doubt::clone(doubt) }),
+        }
     }
 }
 

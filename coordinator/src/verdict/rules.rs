@@ -1,9 +1,9 @@
 //! The rules on a tag that was not heard. It is `missing` only on evidence that it would have been.
 
-use super::Case;
 use super::coverage::Coverage;
 use super::doubt::{Cause, Reason};
 use super::memory::Recollection;
+use super::{Case, Scope};
 
 /// What stands between an unheard tag and `missing`.
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
@@ -14,6 +14,9 @@ pub(super) enum Obstacle {
 }
 
 pub(super) fn obstacle(case: &Case<'_>, coverage: &Coverage, known: &Recollection) -> Option<Obstacle> {
+    if case.scope.is_some_and(|scope| !scope.covers(case.facility, known)) {
+        return Some(Obstacle::Own(Cause::Outside));
+    }
     let Some(reader) = known.reader.map(|reader| reader as usize) else {
         // A bay that stays empty must not reopen every old case.
         let counts = |gap: &Cause| gap.reason() != Reason::AntennaSilent || known.missing_since.is_none();
@@ -23,6 +26,7 @@ pub(super) fn obstacle(case: &Case<'_>, coverage: &Coverage, known: &Recollectio
     let cause = cause.or_else(|| gap_at_earlier_reader(case, coverage, known));
     let cause = cause.or_else(|| is_unread_kind(case, known).then_some(Cause::PlainTag));
     let cause = cause.or_else(|| is_hard_to_read(case, reader, known).then_some(Cause::HardToRead));
+    let cause = cause.or_else(|| case.scope.and(Scope::cause(known)));
     cause.map(Obstacle::Own)
 }
 

@@ -18,7 +18,7 @@ pub(crate) fn match_identities(
     if evidence.unlisted.is_empty() {
         return HashMap::new();
     }
-    let references: HashSet<_> = facility.readers().iter().filter_map(|reader| reader.reference.as_ref()).collect();
+    let references: HashSet<_> = facility.references().collect();
     let unheard = inventory.epcs().iter().zip(&evidence.listed).filter(|(_, sighting)| sighting.is_none());
     let unheard: Vec<_> = unheard.map(|(epc, _)| epc).filter(|epc| !references.contains(epc)).collect();
     let strangers: Vec<_> = evidence.unlisted.keys().filter(|epc| !references.contains(epc)).collect();

@@ -39,6 +39,7 @@ pub(crate) fn tiles(summary: &Summary, audit: Option<&str>) -> Markup {
 pub(crate) fn doubts(summary: &Summary) -> Markup {
     let gaps: Vec<_> = summary.gaps().collect();
     html! {
+        @if let Some(scope) = summary.scope_in_words() { p.banner #scope { strong { "Some zones: " } (scope) "." } }
         @if !summary.complete {
             section.banner.partial #partial {
                 h2 { "Partial audit" }

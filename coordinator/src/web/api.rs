@@ -19,7 +19,7 @@ use crate::access::{Caller, Pass};
 use crate::events::{Event, ReceiverStatus};
 use crate::hub::ReaderStatus;
 use crate::report::{Audit, TagHistory};
-use crate::service::ServiceError;
+use crate::service::{Order, Reloaded, ServiceError};
 use crate::{export, offload, view};
 
 const LONGEST_PAGE: usize = 10_000;
@@ -55,7 +55,7 @@ pub(super) struct Range {
 
 #[derive(Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
-pub(super) struct Start {
+struct Start {
     protocol: Option<crate::protocol::Protocol>,
     thorough: bool,
     wait: bool,
@@ -75,8 +75,23 @@ pub(super) async fn audits(State(web): App, Query(range): Query<Range>) -> Answe
     Ok(Json(web.service.audit_list(Some(page_size(range.limit) as u32), range.before).await?))
 }
 
-pub(super) async fn start(State(web): App, Query(start): Query<Start>) -> Answer<Audit> {
-    let id = web.service.start_audit(start.protocol, start.thorough).await?.run.id;
+pub(super) async fn reload(State(web): App) -> Answer<Reloaded> {
+    Ok(Json(web.service.reload().await?))
+}
+
+pub(super) async fn start(State(web): App, Query(all): Query<Vec<(String, String)>>) -> Response {
+    // A struct cannot take a parameter that comes several times.
+    let (zones, rest): (Vec<_>, Vec<_>) = all.into_iter().partition(|(name, _)| name == "only_zone");
+    let rest = serde_urlencoded::to_string(rest).unwrap_or_default();
+    match serde_urlencoded::from_str(&rest) {
+        Ok(start) => start_audit(&web, start, zones.into_iter().map(|(_, zone)| zone).collect()).await.into_response(),
+        Err(error) => (StatusCode::BAD_REQUEST, format!("Failed to deserialize query string: {error}")).into_response(),
+    }
+}
+
+async fn start_audit(web: &super::Web, start: Start, only_zones: Vec<String>) -> Answer<Audit> {
+    let order = Order { protocol: start.protocol, thorough: start.thorough, only_zones };
+    let id = web.service.start_audit(order).await?.run.id;
     if let Some(running) = web.service.audits.running().filter(|running| start.wait && running.id() == id) {
         running.over.cancelled().await;
     }
@@ -154,7 +169,8 @@ pub(super) async fn download(
         }
         "html" => {
             let write = move |out: &mut Vec<u8>| {
-                io::Write::write_all(out, view::audit_report(&report, hub.facility(), hub.plan()).as_bytes())
+                let site = hub.site();
+                io::Write::write_all(out, view::audit_report(&report, &site.facility, &site.plan).as_bytes())
             };
             file(name("html"), "text/html; charset=utf-8", write).await
         }

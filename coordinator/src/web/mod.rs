@@ -79,6 +79,7 @@ pub(crate) fn routes(service: &Arc<Service>, gate: &Arc<Gate>, has_tls: bool) ->
         .route("/api/v1/audits/{id}/cancel", post(api::cancel))
         .route("/api/v1/audits/{id}/tags", get(api::tags))
         .route("/api/v1/audits/{id}/download", get(api::download))
+        .route("/api/v1/reload", post(api::reload))
         .route("/api/v1/changes", get(api::changes))
         .route("/api/v1/tags/{epc}", get(api::tag))
         .route("/api/v1/events", get(api::events))

@@ -28,6 +28,7 @@ fn story(audits: &str) -> String {
                 verdict,
                 reader: reader.as_deref(),
                 zone: None,
+                port: 0,
                 last_seen: None,
                 missing_since: None,
                 doubt: None,

@@ -45,6 +45,8 @@ impl From<Audit> for v1::Audit {
             progress: run.progress.map(Into::into),
             facility: summary.facility,
             protocol: summary.protocol,
+            only_zones: summary.only_zones,
+            last_whole_audit_ms: ms(summary.last_whole_audit),
             complete: summary.complete,
             failures: summary.failures.into_iter().map(failure).collect(),
             disabled_readers: names(summary.disabled_readers),
@@ -83,6 +85,8 @@ impl From<v1::Audit> for Audit {
         let summary = Summary {
             facility: it.facility,
             protocol: it.protocol,
+            only_zones: it.only_zones,
+            last_whole_audit: Timestamp::from_ms(it.last_whole_audit_ms),
             complete: it.complete,
             failed_readers: it.failures.iter().map(|failure| failure.reader.as_str().into()).collect(),
             failures: it.failures.into_iter().map(failure).collect(),

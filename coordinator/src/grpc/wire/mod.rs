@@ -100,6 +100,7 @@ pub(super) fn add_audited(report: &mut Report, tag: &v1::AuditedTag) -> Result<(
         verdict: verdict(tag.verdict).ok_or_else(|| Status::internal("a verdict is unknown; upgrade this client"))?,
         reader: optional(&*tag.reader),
         zone: optional(&*tag.zone),
+        port: 0,
         last_seen: Timestamp::from_ms(tag.last_seen_ms),
         missing_since: Timestamp::from_ms(tag.missing_since_ms),
         doubt: doubt(&tag.reason, &tag.doubt),

@@ -44,9 +44,25 @@ paths:
       parameters:
         - {name: protocol, in: query, schema: {type: string, enum: [auto, sieve, ssmti, ismti, inventory]}}
         - {name: thorough, in: query, schema: {type: boolean}}
+        - {name: only_zone, in: query, schema: {type: array, items: {type: string}}, description: "Audit only these zones; give it once for each"}
         - {name: wait, in: query, schema: {type: boolean}, description: Answer when it has ended}
       responses:
         "200": {$ref: "#/components/responses/Audit"}
+        default: {$ref: "#/components/responses/Error"}
+  /reload:
+    post:
+      summary: Read the facility file and the certificate again. 409, and no change, if either is bad
+      responses:
+        "200":
+          description: What changed, and the running audit, if any, that ends under the old facility first
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  changes: {type: array, items: {type: string}}
+                  warnings: {type: array, items: {type: string}}
+                  after_audit: {type: integer, nullable: true}
         default: {$ref: "#/components/responses/Error"}
   /audits/{id}:
     get:
@@ -243,7 +259,7 @@ components:
       content: {application/json: {schema: {type: object, properties: {error: {type: string}}}}, text/plain: {schema: {type: string}}}
   schemas:
     Verdict: {type: string, nullable: true, enum: [present, missing, unverified, unexpected, null]}
-    Reason: {type: string, description: "The kind of a doubt: reader_out, no_reader, antenna_silent, not_enough_listening or hard_to_read. More may come"}
+    Reason: {type: string, description: "The kind of a doubt: reader_out, no_reader, antenna_silent, not_enough_listening, hard_to_read, not_in_zone or outside_audit. More may come"}
     Side:
       type: object
       nullable: true
@@ -289,6 +305,8 @@ components:
         ended: {type: string, format: date-time, nullable: true}
         progress: {$ref: "#/components/schemas/Progress"}
         protocol: {type: string}
+        only_zones: {type: array, items: {type: string}, description: Only for an audit of some zones}
+        last_whole_audit: {type: string, format: date-time}
         complete: {type: boolean}
         failed_readers: {type: array, items: {type: string}}
         warnings: {type: array, items: {type: string}}

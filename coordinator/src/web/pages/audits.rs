@@ -7,7 +7,7 @@ use serde::Deserialize;
 
 use super::{PER_PAGE, Page, Problem, Visit, empty};
 use crate::report::{State, Verdict};
-use crate::service::ServiceError;
+use crate::service::{Order, ServiceError};
 use crate::view::{self, badge, grouped};
 
 #[derive(Deserialize)]
@@ -104,8 +104,11 @@ pub(crate) async fn one(visit: Visit, Path(id): Path<u64>) -> Page {
     Ok(visit.live_page(&title, content))
 }
 
-pub(crate) async fn start(visit: Visit) -> Result<Redirect, Problem> {
-    match visit.service.start_audit(None, false).await {
+pub(crate) async fn start(visit: Visit, form: axum::body::Bytes) -> Result<Redirect, Problem> {
+    let fields: Vec<(String, String)> = serde_urlencoded::from_bytes(&form).unwrap_or_default();
+    let zones = fields.into_iter().filter(|(name, zone)| name == "only_zone" && !zone.is_empty());
+    let order = Order { only_zones: zones.map(|(_, zone)| zone).collect(), ..Order::default() };
+    match visit.service.start_audit(order).await {
         Ok(_) | Err(ServiceError::Busy) => Ok(Redirect::to("/")),
         Err(error) => Err(error.into()),
     }

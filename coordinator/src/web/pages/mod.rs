@@ -145,6 +145,14 @@ impl Visit {
                 @if self.may_operate {
                     form method="post" action="/audits" {
                         button.primary #run disabled[running.is_some()] { "Run an audit" }
+                        @let zones = self.service.hub.facility().zones();
+                        @if zones.len() > 1 {
+                            " "
+                            select #only-zone name="only_zone" aria-label="What to audit" {
+                                option value="" { "Everywhere" }
+                                @for zone in zones { option value=(zone) { "Only " (zone) } }
+                            }
+                        }
                     }
                 }
             }

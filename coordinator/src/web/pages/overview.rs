@@ -28,7 +28,9 @@ fn render(visit: &Visit, audits: &[Audit]) -> Markup {
         }
         a #online href="/readers" { (online) " of " (counted(enabled, "reader", "readers")) " online" }
     };
-    let floor = Floor { facility: hub.facility(), plan: hub.plan(), report: latest, live: Some(&visit.readers) };
+    let site = hub.site();
+    let live = hub.readers_of(site);
+    let floor = Floor { facility: &site.facility, plan: &site.plan, report: latest, live: Some(&live) };
     let content = html! {
         (visit.heading_with_audit(hub.facility().name(), below))
         (super::receivers::blocked(visit))

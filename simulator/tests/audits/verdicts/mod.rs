@@ -4,6 +4,7 @@ mod model;
 mod seats;
 mod weak_tags;
 mod yard;
+mod zones;
 
 use std::time::Duration;
 

@@ -8,7 +8,7 @@ use rollcall_agent::llrp::{LlrpRadio, Settings};
 use rollcall_agent::{Agent, Radio, RadioError};
 use rollcall_common::{Bits, Epc, Heard, Indexed, Slots};
 use rollcall_coordinator::events::{Event, Kind};
-use rollcall_coordinator::facility::{Facility, Point, Reader};
+use rollcall_coordinator::facility::{Antenna, Facility, Point, Reader};
 use rollcall_coordinator::inventory::{ImportOptions, Inventory, Mode, Placement};
 use rollcall_coordinator::report::{Reason, Report, Verdict};
 use rollcall_coordinator::service::{Options, Server};
@@ -72,13 +72,22 @@ pub struct Post {
     pub up: bool,
     /// The antennas that hear nothing: bit 0 is port 1.
     pub dead: u32,
+    /// What the world calls it, if it has been renamed.
+    pub radio_id: Option<String>,
     /// Set for a commodity reader.
     pub llrp: Option<(LlrpOptions, Settings)>,
 }
 
 impl Post {
     pub fn at(id: &str, x: f64) -> Self {
-        Self { reader: Reader::at(id, x, 0.0, 6.0, 9.0), installed: true, up: true, dead: 0, llrp: None }
+        Self {
+            reader: Reader::at(id, x, 0.0, 6.0, 9.0),
+            installed: true,
+            up: true,
+            dead: 0,
+            radio_id: None,
+            llrp: None,
+        }
     }
 
     /// The same with a commodity reader, which has no weak tags unless `habits` gives it some.
@@ -88,6 +97,21 @@ impl Post {
         let mut settings = Settings::default();
         habits(&mut options, &mut settings);
         Self { llrp: Some((options, settings)), ..self }
+    }
+
+    pub fn in_zone(mut self, zone: &str) -> Self {
+        self.reader.zone = Some(zone.into());
+        self
+    }
+
+    /// The same with one more antenna, at the next port.
+    pub fn with_antenna(mut self, x: f64, zone: &str, reference: Option<Epc>) -> Self {
+        let mut antenna = Antenna::of(&self.reader, self.reader.antennas.len() as u16 + 1);
+        antenna.position = Some(Point { x, y: 0.0, z: 0.0 });
+        antenna.zone = Some(zone.into());
+        antenna.reference = reference;
+        self.reader.antennas.push(antenna);
+        self
     }
 
     /// The same with a reference tag, which the yard fixes just below it.
@@ -143,11 +167,14 @@ impl Yard {
         options.seed = Some(seed);
         let everything = Facility::new("yard", posts.iter().map(|post| post.reader.clone()).collect()).unwrap();
         let world = World::new(&everything, Vec::new(), Channel { seed, ..Channel::default() }).unwrap();
-        let reference = |post: &Post| {
-            let epc = post.reader.reference.clone()?;
-            Some((epc.clone(), Placement { epc, at: post.reader.position?, plain: false }))
-        };
-        Self { floor: posts.iter().filter_map(reference).collect(), posts, options, world, server: None, folder }
+        let mut floor = BTreeMap::new();
+        for reader in everything.readers() {
+            for (port, epc) in reader.references() {
+                let at = reader.antenna(port).map_or(reader.position, |antenna| antenna.position).unwrap();
+                floor.insert(epc.clone(), Placement { epc: epc.clone(), at, plain: false });
+            }
+        }
+        Self { floor, posts, options, world, server: None, folder }
     }
 
     pub fn place(&mut self, tags: impl IntoIterator<Item = usize>, x: f64, y: f64) {
@@ -197,7 +224,7 @@ impl Yard {
     }
 
     fn radio(&self, post: &Post) -> Arc<dyn Radio> {
-        let id = post.reader.id.as_str();
+        let id = post.radio_id.as_deref().unwrap_or(post.reader.id.as_str());
         let Some((mut options, settings)) = post.llrp.clone() else {
             return Arc::new(Mortal { radio: self.world.radio(id).unwrap(), dead: post.dead != 0 });
         };
@@ -206,6 +233,10 @@ impl Yard {
     }
 
     pub async fn audit(&mut self) -> Told {
+        self.audit_zones(&[]).await
+    }
+
+    pub async fn audit_zones(&mut self, zones: &[&str]) -> Told {
         self.world.rearrange(self.floor.values().cloned().collect());
         let hub = self.server().await.hub().clone();
         let start_agent = |post: &Post| {
@@ -213,7 +244,8 @@ impl Yard {
             AbortOnDropHandle::new(tokio::spawn(agent.run(MemoryDial::new(hub.clone()), CancellationToken::new())))
         };
         let agents: Vec<_> = self.posts.iter().filter(|post| post.installed && post.up).map(start_agent).collect();
-        let (report, events) = self.server().await.audit().await.unwrap();
+        let (report, events) =
+            self.server().await.audit_zones(zones.iter().map(|&zone| zone.into()).collect()).await.unwrap();
         drop(agents);
         tokio::time::sleep(std::time::Duration::from_secs(1)).await;
         assert_eq!(self.world.overlaps(), 0);

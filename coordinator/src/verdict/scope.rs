@@ -1,0 +1,59 @@
+//! An audit of some zones. It cannot tell a tag that is gone from one next door, and says nothing new of the rest.
+
+use std::sync::Arc;
+
+use rollcall_common::Epc;
+
+use super::doubt::Cause;
+use super::memory::{Memory, Recollection};
+use super::{Doubt, Verdict};
+use crate::audit::{Evidence, Sighting};
+use crate::facility::Facility;
+
+/// What the audit before said of a tag.
+pub(crate) struct Earlier {
+    pub verdict: Verdict,
+    pub doubt: Option<Arc<Doubt>>,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Scope<'a> {
+    pub zones: &'a [String],
+    pub earlier: &'a dyn Fn(&Epc) -> Option<Earlier>,
+    /// The doubt that the audit before had on its missing tags.
+    pub doubt_on_missing: Option<&'a Doubt>,
+}
+
+impl Scope<'_> {
+    /// Whether a tag was last heard in one of the zones.
+    pub(super) fn covers(&self, facility: &Facility, known: &Recollection) -> bool {
+        let reader = known.reader.and_then(|reader| facility.readers().get(reader as usize));
+        let zone = reader.and_then(|reader| reader.zone_at(known.port.into()));
+        self.zones.iter().any(|wanted| Some(wanted.as_str()) == zone)
+    }
+
+    /// Why a tag that the zones' readers would have heard, and did not, is still not missing.
+    pub(super) fn cause(known: &Recollection) -> Option<Cause> {
+        known.missing_since.is_none().then_some(Cause::NotInZone)
+    }
+
+    /// Forgets the sightings of tags that were there before, and whose own readers took no part but may still reach
+    /// them. They would otherwise seem to have moved.
+    pub fn drop_neighbours_tags(&self, evidence: &mut Evidence, memory: &Memory, facility: &Facility) {
+        let Evidence { listed, unlisted, left_out, .. } = evidence;
+        let is_neighbours = |epc: &Epc, known: &Recollection, sighting: &Sighting| {
+            let Some(home) = known.reader.map(|home| home as usize).filter(|&home| left_out.get(home) == Some(&true))
+            else {
+                return false;
+            };
+            let [own, others] = [home, sighting.reader.into()].map(|reader| facility.readers()[reader].fields());
+            let was_there = |earlier: Earlier| matches!(earlier.verdict, Verdict::Present | Verdict::Unexpected);
+            own.iter().any(|own| others.iter().any(|other| own.overlaps(other)))
+                && (self.earlier)(epc).is_some_and(was_there)
+        };
+        for (tag, (epc, sighting)) in memory.list.epcs().iter().zip(listed).enumerate() {
+            sighting.take_if(|sighting| is_neighbours(epc, memory.of_listed(tag), sighting));
+        }
+        unlisted.retain(|epc, sighting| !is_neighbours(epc, memory.of_unlisted(epc), sighting));
+    }
+}
