@@ -165,6 +165,8 @@ fn marks(out: &mut dyn Write, Simulated { truth, earlier_air_ms }: &Simulated) -
             }
         };
         writeln!(out, "  Earlier   {} for the first audit{rest}", duration(first))?;
+    } else if !earlier_air_ms.is_empty() {
+        writeln!(out, "  Earlier   {} ran before this one", counted(earlier_air_ms.len(), "audit", "audits"))?;
     }
     let verdicts = match truth.wrong() {
         0 => "no wrong verdict".to_owned(),

@@ -15,6 +15,7 @@ mod identities;
 mod limits;
 mod llrp;
 mod released;
+mod reload;
 mod revocation;
 mod security;
 mod service;

@@ -30,6 +30,8 @@ pub(super) struct Learner {
     assumed: Vec<Signs>,
     seen: Vec<Signs>,
     conditions: Vec<Conditions>,
+    /// Whether a reader that was taken to be quiet has heard noise, since this was last taken.
+    pub has_new_noise: bool,
 }
 
 impl Learner {
@@ -56,6 +58,7 @@ impl Learner {
             assumed: conditions.iter().map(Conditions::faults).collect(),
             seen: vec![Signs::default(); readers.len()],
             conditions,
+            has_new_noise: false,
         })
     }
 
@@ -77,6 +80,7 @@ impl Learner {
         let assumed = self.assumed[notes.reader];
         self.seen[notes.reader] |= notes.signs;
         if notes.signs.noise && self.conditions[notes.reader].is_quiet() {
+            self.has_new_noise = true;
             // Noise is easily missed, and seldom begins at one reader alone.
             for conditions in &mut self.conditions {
                 conditions.doubt_quiet();

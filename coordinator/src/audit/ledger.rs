@@ -264,7 +264,8 @@ impl Ledger {
     pub fn withdraw_doubted(&mut self) -> bool {
         let had_impostors =
             (self.unchecked && self.signs.impostor) || (self.unchecked_after_sifting && self.signs.loss);
-        let had_noise = self.signs.noise && (self.unchecked || self.heard_once);
+        let has_new_noise = self.learner.as_mut().is_some_and(|learner| std::mem::take(&mut learner.has_new_noise));
+        let had_noise = (self.unchecked && self.signs.noise) || (self.heard_once && has_new_noise);
         let doubted = had_impostors || had_noise || (self.unguarded && self.signs.missed_command);
         if doubted {
             for entry in &mut self.entries {

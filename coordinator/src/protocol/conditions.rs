@@ -27,6 +27,8 @@ pub(crate) struct EmptyBits {
 #[serde(default)]
 pub(crate) struct Conditions {
     empty_bits: EmptyBits,
+    /// How many of them have come since the last noise.
+    clear_bits: u32,
     /// For how many more audits each fault is assumed.
     loss: u8,
     missed_commands: u8,
@@ -76,6 +78,11 @@ impl Conditions {
         // The quiet before noise began says nothing of its level.
         if bits.noisy > 0 {
             self.doubt_quiet();
+        }
+        self.clear_bits = if bits.noisy > 0 { 0 } else { self.clear_bits.saturating_add(bits.listened) };
+        if self.empty_bits.noisy > 0 && self.clear_bits >= 2 * QUIET_BITS {
+            self.empty_bits = EmptyBits { listened: self.clear_bits, noisy: 0 };
+            return;
         }
         let total = &mut self.empty_bits;
         total.listened = total.listened.saturating_add(bits.listened);

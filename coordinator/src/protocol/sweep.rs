@@ -7,7 +7,7 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use rollcall_common::hash::Digest;
-use rollcall_common::{Epc, MAX_ID_SLOTS, Strings, encode};
+use rollcall_common::{Epc, MAX_FRAME_BITS, MAX_ID_SLOTS, Strings, encode};
 
 use super::aloha::{ENDLESS_COLLISIONS, FRUITLESS_FRAMES};
 use super::pilots::Table;
@@ -30,6 +30,9 @@ const GUARDED_PROBES: u32 = 6;
 /// A probe with at most this share of its slots filled has heard noise. A tag fills far more, however lossy it is.
 const FAINT: f64 = 0.02;
 
+/// Loud noise looks like ever more tags, none of which can be read. Past either of these it cannot be tags.
+const MOST_WASTED_SLOTS: usize = 10_000;
+const LONGEST_FULL_FRAME: u32 = MAX_FRAME_BITS / 2;
 /// A roll's turnout counts as at most so many called slots, so that the sweep's own still weigh.
 const ROLL_WEIGHT: f64 = 200.0;
 
@@ -45,6 +48,8 @@ struct Sweep {
     /// Whether any reply was lost, in a probe too.
     lossy: bool,
     fruitless: u32,
+    /// The slots that have been called since an ID was last read.
+    wasted_slots: usize,
     /// The probes in a row that have met silence.
     silences: u32,
     /// The tags that have been acknowledged, once any ID has been read.
@@ -114,6 +119,9 @@ impl Sweep {
         Step::alone("reserve", encode::frame(reader.seed(), strings, 1), move |reader, reply| {
             let places: Vec<_> = reply.strings.ones().collect();
             if places.len() as f64 > TOO_FULL * f64::from(strings.bits()) {
+                if strings.bits() > LONGEST_FULL_FRAME {
+                    return Step::GiveUp(ENDLESS_COLLISIONS);
+                }
                 self.reserve(reader, tags_behind(places.len(), strings.bits()))
             } else {
                 self.call(reader, places, 0.0)
@@ -132,8 +140,13 @@ impl Sweep {
             self.sent += (now.len() - reply.collisions as usize) as f64;
             self.lost += (now.len() - answered) as f64;
             self.lossy |= answered < now.len();
+            self.wasted_slots += now.len();
             if !reply.epcs.is_empty() {
                 self.fruitless = 0;
+                self.wasted_slots = 0;
+            }
+            if self.wasted_slots > MOST_WASTED_SLOTS {
+                return Step::GiveUp(ENDLESS_COLLISIONS);
             }
             reader.own().signs.missed_command |= self.were_told_to_be_silent(reader, &reply.epcs);
             reader.own().read.append(&mut reply.epcs);

@@ -111,3 +111,10 @@ async fn a_protocol_that_assumes_none_of_this_goes_wrong_and_says_what_it_assume
         );
     }
 }
+
+#[tokio::test]
+async fn loud_noise_soon_fails_the_reader_and_makes_nothing_missing() {
+    let site = site(1, 50, 0.1, Dirt { noise: 0.2, ..CLEAN }, 0);
+    let (outcome, truth) = audit(&site, request(&site, Auto, 0)).await;
+    assert!(outcome.failed[&0].contains("noise") && truth.wrong() == 0 && outcome.air().slots < 100_000);
+}

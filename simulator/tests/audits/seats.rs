@@ -337,3 +337,45 @@ async fn a_thorough_audit_takes_no_seat_on_trust_and_the_next_gives_out_new_ones
     let next = floor.audit().await;
     assert_eq!(["roll", "seat"].map(|kind| uses(&next, kind)), [false, true]);
 }
+
+#[tokio::test]
+async fn faint_noise_that_begins_at_a_small_site_or_with_many_gone_stands_in_for_no_tag() {
+    for (tags, gone) in [(600, 0.03), (6000, 0.3)] {
+        for seed in 0..30 {
+            let site = grid(1, tags, Stock { seed, ..Stock::default() }, Channel { seed, ..Channel::default() });
+            let mut floor = Floor::new(site);
+            floor.audit().await;
+            floor = floor.flawed(|flaws| flaws.noise = 0.002);
+            floor.take_away(gone);
+            floor.audit().await;
+        }
+    }
+}
+
+#[tokio::test]
+async fn noise_that_has_ended_is_forgotten() {
+    let mut floor =
+        Floor::with_released_radios(clean_grid(1, 3000, 0.1, 0), |_| true).flawed(|flaws| flaws.noise = 0.005);
+    floor.audit().await;
+    floor = floor.flawed(|_| ());
+    let wary = floor.seconds().await;
+    for _ in 0..8 {
+        floor.audit().await;
+    }
+    assert!(floor.seconds().await < wary / 2.0);
+}
+
+/// Some readers then hear noise while others are shown to be quiet, which must not run the pass again and again.
+#[tokio::test]
+async fn very_faint_noise_ends_every_audit() {
+    for seed in 0..4 {
+        let site = grid(3, 9000, Stock { seed, ..Stock::default() }, Channel { seed, ..Channel::default() });
+        let mut floor = Floor::new(site).flawed(|flaws| {
+            flaws.noise = 0.00005;
+            flaws.seatless = 0.5;
+        });
+        for _ in 0..4 {
+            assert!(floor.audit().await.trace.iter().all(|line| line.pass < 6));
+        }
+    }
+}

@@ -44,7 +44,6 @@ impl Calling {
         let all = reader.batch.conditions.iter().flat_map(|all| all.iter());
         let worst = || all.map(Conditions::hearings).max().unwrap_or(2);
         let hearings = if conditions.is_measured() { conditions.hearings() } else { worst() };
-        reader.own().seats.once |= hearings == 1;
         // Where replies are not known to be lost, a bit that comes after silence may well be the first noise.
         let after_silence = if conditions.faults().loss { hearings } else { hearings.max(2) };
         Self {
@@ -67,8 +66,16 @@ impl Calling {
         }
     }
 
+    /// Asks for a second hearing of every tag.
+    pub fn doubt_all(&mut self) {
+        self.doubt(|_| true);
+        self.rolls_left = self.rolls_left.max(1);
+        self.after_silence = self.after_silence.max(2);
+    }
+
     /// Takes the answer to the first call, which has a bit for each seat.
     pub fn begin(mut self, reader: &mut Group<'_>, bits: &BitVec) -> Step {
+        reader.own().seats.once |= self.rolls_left == 0;
         self.late = (0..self.seats.count).filter(|&seat| !bits.get(seat)).collect();
         self.after_roll(reader, bits)
     }

@@ -8,6 +8,10 @@ use crate::protocol::{Group, Step};
 
 /// A roll runs this many bits past its last seat, in which noise shows.
 const SPARE_BITS: usize = 192;
+/// Noise that has only just begun may be missed, and can stand in for any tag that has gone. So seats are called twice
+/// if more than one in so many has fallen silent, and at a site with so few tags that its spare bits are few too.
+const RARELY_SILENT: usize = 20;
+const SMALL_SITE: usize = 5000;
 
 pub fn start(group: &mut Group<'_>) -> Step {
     let go_on = |group: &mut Group<'_>| group.split(|_, reader| call_row(reader, 0));
@@ -31,8 +35,14 @@ fn call_row(reader: &mut Group<'_>, index: usize) -> Step {
             call_row(reader, index + 1)
         });
         calling.reopens = reader.batch.guarded;
-        if let Some(seats) = reader.seats() {
-            calling.doubt(|tag| seats.unheard_before.get(tag as usize) == Some(&true));
+        if let Some(known) = reader.seats() {
+            let was_unheard = |tag: u32| known.unheard_before.get(tag as usize) == Some(&true);
+            let silent = (0..).zip(row.holders.iter()).filter(|&(seat, _)| !reply.strings.get(seat));
+            let newly_silent = silent.filter(|&(_, &tag)| tag != VACANT && !was_unheard(tag)).count();
+            if newly_silent > row.holders.len() / RARELY_SILENT || known.seating.tags() <= SMALL_SITE {
+                calling.doubt_all();
+            }
+            calling.doubt(was_unheard);
         }
         calling.begin(reader, &reply.strings)
     })

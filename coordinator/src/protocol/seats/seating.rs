@@ -130,6 +130,10 @@ impl Seating {
         (0..self.standings.len() as u32).filter(|&tag| self.is_seatless(tag)).filter_map(|tag| self.epc(tag))
     }
 
+    pub fn tags(&self) -> usize {
+        self.standings.len()
+    }
+
     pub fn rows(&self, reader: usize) -> &[Row] {
         &self.homes[reader].rows
     }
