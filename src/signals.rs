@@ -1,7 +1,8 @@
-//! Requests to stop.
+//! Requests to stop, and to reload.
 
 use std::io;
 
+use tokio::sync::mpsc;
 use tokio_util::sync::CancellationToken;
 
 /// A token that SIGINT or SIGTERM cancels.
@@ -30,6 +31,22 @@ fn signal() -> io::Result<impl Future<Output = ()>> {
 #[cfg(not(unix))]
 fn signal() -> io::Result<impl Future<Output = ()>> {
     Ok(async { drop(tokio::signal::ctrl_c().await) })
+}
+
+/// Gives a message for each SIGHUP, which from now on does not end the process. Those that come while one waits count
+/// as that one.
+pub fn hangups() -> io::Result<mpsc::Receiver<()>> {
+    let (sender, receiver) = mpsc::channel(1);
+    #[cfg(unix)]
+    let mut hangup = tokio::signal::unix::signal(tokio::signal::unix::SignalKind::hangup())?;
+    tokio::spawn(async move {
+        #[cfg(unix)]
+        while hangup.recv().await.is_some() {
+            let _ = sender.try_send(());
+        }
+        sender.closed().await;
+    });
+    Ok(receiver)
 }
 
 /// Cancels `stop` when the terminal closes.

@@ -33,6 +33,9 @@ impl Server {
     /// Serves until `stop`. A running audit is then marked as interrupted, and any write to the store is finished.
     pub async fn run(self, grpc: Port, web: Port, gate: Arc<Gate>, stop: CancellationToken) {
         let service = self.0;
+        if let Some(certificate) = grpc.certificate().or_else(|| web.certificate()) {
+            service.certificate.get_or_init(|| certificate);
+        }
         let mut parts = JoinSet::new();
         parts.spawn(grpc.serve_grpc(grpc::routes(&service, &gate).await));
         let pages = web::routes(&service, &gate, web.has_tls());

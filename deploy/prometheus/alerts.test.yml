@@ -28,3 +28,15 @@ tests:
       - {expr: 'count by (site) (ALERTS{alertstate="firing"})', eval_time: 40m, exp_samples: []}
       - {expr: 'count by (site) (ALERTS{alertstate="firing"})', eval_time: 50m, exp_samples: [{labels: '{site="stuck"}', value: 1}]}
       - {expr: 'count(ALERTS{alertstate="firing"})', eval_time: 25h, exp_samples: [{labels: '{}', value: 2}]}
+
+  # The server's certificate has 30 days and 10 minutes left, and is renewed after half an hour.
+  - interval: 1m
+    input_series:
+      - {series: 'rollcall_certificate_expiry_timestamp_seconds{certificate="server"}', values: 2592600x29 315360000x30}
+      - {series: 'rollcall_certificate_expiry_timestamp_seconds{certificate="authority"}', values: 315360000x60}
+    promql_expr_test:
+      - {expr: 'count(ALERTS)', eval_time: 9m, exp_samples: []}
+      - expr: count by (alertname, certificate) (ALERTS{alertstate="firing"})
+        eval_time: 20m
+        exp_samples: [{labels: '{alertname="RollcallCertificateExpiring", certificate="server"}', value: 1}]
+      - {expr: 'count(ALERTS)', eval_time: 35m, exp_samples: []}

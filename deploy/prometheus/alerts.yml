@@ -26,6 +26,15 @@ groups:
         annotations:
           summary: No audit has finished lately. See `rollcall audit list`.
 
+      - alert: RollcallCertificateExpiring
+        expr: rollcall_certificate_expiry_timestamp_seconds - time() < 30 * 86400
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: >-
+            The {{ $labels.certificate }}'s certificate has under 30 days left.
+            Run `rollcall certificate renew`, and then `rollcall reload`.
+
       - alert: RollcallDown
         expr: up{job="rollcall"} == 0
         for: 5m

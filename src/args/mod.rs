@@ -76,9 +76,12 @@ pub enum Command {
     Events(Events),
     /// Show what is known of one tag
     Tag(Tag),
-    /// Add, revoke and list the coordinator's tokens
+    /// Add, edit, revoke and list the coordinator's tokens
     #[command(subcommand)]
     Token(Token),
+    /// Renew the coordinator's certificate
+    #[command(subcommand)]
+    Certificate(Certificate),
     /// Copy a running coordinator's store to a file
     Backup(Backup),
     /// Make a backup the store of an empty data folder

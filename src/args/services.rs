@@ -4,7 +4,7 @@ use std::net::SocketAddr;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use clap::{Args, Subcommand, ValueEnum};
+use clap::{ArgGroup, Args, Subcommand, ValueEnum};
 use serde::Serialize;
 
 use super::values::{duration, finite, rate};
@@ -219,6 +219,29 @@ pub enum Token {
         #[serde(flatten)]
         file: TokensFlag,
     },
+    /// Change the readers that an agent's token speaks for, and keep its secret. A running coordinator follows at once
+    #[command(group = ArgGroup::new("change").required(true).multiple(true))]
+    Edit {
+        /// Whose it is
+        #[serde(skip)]
+        name: String,
+        /// The readers that it speaks for, in place of those that it names now
+        #[arg(long, value_name = "ID,..", value_delimiter = ',', group = "change")]
+        #[arg(conflicts_with_all = ["add_readers", "remove_readers"])]
+        #[serde(skip)]
+        readers: Option<Vec<String>>,
+        /// Readers to add to those that it names
+        #[arg(long, value_name = "ID,..", value_delimiter = ',', group = "change")]
+        #[serde(skip)]
+        add_readers: Vec<String>,
+        /// Readers to take from those that it names. Their links end
+        #[arg(long, value_name = "ID,..", value_delimiter = ',', group = "change")]
+        #[serde(skip)]
+        remove_readers: Vec<String>,
+        #[command(flatten)]
+        #[serde(flatten)]
+        file: TokensFlag,
+    },
     /// Revoke a token, and end whatever it has open
     Revoke {
         /// Whose it is
@@ -236,6 +259,29 @@ pub enum Token {
         #[command(flatten)]
         #[serde(flatten)]
         file: TokensFlag,
+    },
+}
+
+#[derive(Debug, Subcommand, Serialize)]
+#[serde(untagged)]
+pub enum Certificate {
+    /// Sign a new server.crt under the authority that `rollcall init` made, so that agents keep their ca.crt
+    Renew {
+        /// The folder that `rollcall init` wrote [default: that of `tls_cert` in the settings, or else this one]
+        #[serde(skip)]
+        dir: Option<PathBuf>,
+        /// Every name or address by which other machines reach the coordinator [default: those that it has]
+        #[arg(long, value_name = "NAME", value_delimiter = ',')]
+        #[serde(skip)]
+        host: Vec<String>,
+        /// How many days it lasts [default: ten years]
+        #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=3650))]
+        #[serde(skip)]
+        days: Option<u16>,
+        /// The authority's key [default: ca.key in the folder]
+        #[arg(long, value_name = "FILE")]
+        #[serde(skip)]
+        ca_key: Option<PathBuf>,
     },
 }
 

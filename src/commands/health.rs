@@ -34,13 +34,17 @@ fn is_fresh(file: &Path) -> bool {
     file.metadata().and_then(|it| it.modified()).is_ok_and(|written| written.elapsed().unwrap_or_default() < PATIENCE)
 }
 
-/// Touches `file` for as long as every agent is linked. What the file holds is left as it is.
-pub async fn beat(file: PathBuf, links: Vec<watch::Receiver<bool>>) {
+/// For each of an agent's readers, whether it is linked to the coordinator.
+pub type Links = Vec<watch::Receiver<bool>>;
+
+/// Touches `file` for as long as every reader is linked. What the file holds is left as it is.
+pub async fn beat(file: PathBuf, links: watch::Receiver<Links>) {
     loop {
         let touch = || {
             std::fs::File::options().create(true).append(true).open(&file)?.set_modified(std::time::SystemTime::now())
         };
-        if let Some(Err(error)) = links.iter().all(|linked| *linked.borrow()).then(touch) {
+        let all_linked = links.borrow().iter().all(|linked| *linked.borrow());
+        if all_linked && let Err(error) = touch() {
             return warn!("cannot write the heartbeat {}: {error}", file.display());
         }
         tokio::time::sleep(BEAT).await;

@@ -3,6 +3,7 @@
 mod agent;
 mod audit;
 mod backup;
+mod certificate;
 mod compare;
 mod demo;
 mod events;
@@ -43,6 +44,7 @@ pub async fn run(command: Command, settings: Settings) -> Result<Ending, Failure
         Command::World(args) => world::run(&args, &settings).await?,
         Command::Inventory(command) => inventory::run(command, &settings).await?,
         Command::Token(command) => token::run(command, &settings)?,
+        Command::Certificate(command) => certificate::run(command, &settings)?,
         Command::Backup(args) => backup::take(&args.file, client(&settings)?).await?,
         Command::Restore(args) => backup::restore(&args.file, &settings.data)?,
         Command::Readers(query) => print::readers(&client(&settings)?.readers().await?, query.output.format)?,

@@ -3,13 +3,14 @@
 use std::net::SocketAddr;
 use std::sync::Arc;
 
-use rollcall_coordinator::access::{Port, PortError};
+use rollcall_coordinator::access::{Certificate, Port, PortError};
 use rollcall_coordinator::facility::Facility;
 use rollcall_coordinator::inventory::read_placements;
 use rollcall_simulator::{LlrpReader, World, serve_world};
 use tokio::net::TcpListener;
+use tokio::sync::mpsc;
 use tokio::task::JoinSet;
-use tracing::info;
+use tracing::{error, info};
 
 use crate::failure::Failure;
 use crate::settings::Settings;
@@ -26,7 +27,9 @@ pub async fn run(args: &args::World, settings: &Settings) -> Result<(), Failure>
     let world = World::new(&facility, placements.tags, settings.channel(args.paced))?;
     world.set_flaws(settings.flaws());
     let security = settings.world_security()?;
-    let (port, stop) = (Port::bind(args.listen, &security).await?, signals::stop_on_signal()?);
+    let port = Port::bind(args.listen, &security).await?;
+    let stop = signals::stop_on_signal()?;
+    tokio::spawn(follow_certificate(port.certificate(), signals::hangups()?));
     let _readers = match args.llrp {
         Some(first) if !first.ip().is_loopback() && !security.insecure => {
             let remedy = "use 127.0.0.1, or give --insecure to let anyone on the network in";
@@ -41,6 +44,17 @@ pub async fn run(args: &args::World, settings: &Settings) -> Result<(), Failure>
     stop.run_until_cancelled(serve_world(world.clone(), port, security.gate)).await;
     info!(overlaps = world.overlaps(), "stopped");
     Ok(())
+}
+
+/// Takes up a renewed certificate on each SIGHUP. The facility and the tags stay as they were at the start.
+async fn follow_certificate(certificate: Option<Certificate>, mut hangups: mpsc::Receiver<()>) {
+    while hangups.recv().await.is_some() {
+        match certificate.as_ref().map_or(Ok(None), Certificate::reload) {
+            Ok(Some(change)) => info!("reloaded: {change}"),
+            Ok(None) => info!("reloaded: nothing changed; a world reloads only its certificate"),
+            Err(cause) => error!("not reloaded, so the certificate stays as it was: {cause}"),
+        }
+    }
 }
 
 /// Gives each reader a port, counting on from `first` unless that is 0, and prints the settings of an agent for them.

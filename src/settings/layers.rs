@@ -11,6 +11,20 @@ use serde_json::Value;
 use super::{LISTS_OF_TABLES, PATHS, Settings};
 use crate::failure::Failure;
 
+/// What the command line gave to [`load`].
+#[derive(Clone, Default)]
+pub(super) struct Origin {
+    file: Option<PathBuf>,
+    flags: Value,
+}
+
+impl Settings {
+    /// The settings as they would be if the same command were started now.
+    pub fn reread(&self) -> Result<Self, Failure> {
+        load(self.origin.file.as_deref(), &self.origin.flags)
+    }
+}
+
 /// Loads the settings. `flags` serialises to the settings that the command line gives.
 pub fn load(file: Option<&Path>, flags: &impl Serialize) -> Result<Settings, Failure> {
     let mut layers = Figment::from(Serialized::defaults(Settings::default()));
@@ -54,7 +68,10 @@ pub fn load(file: Option<&Path>, flags: &impl Serialize) -> Result<Settings, Fai
         layers = layers.merge(Serialized::default(&key, value));
         extract(&layers, &format!("--{}", key.trim_start_matches("llrp.").replace(['_', '.'], "-")))?;
     }
-    extract(&layers, "the settings")
+    let mut settings = extract(&layers, "the settings")?;
+    let flags = serde_json::to_value(flags).map_err(Failure::failed)?;
+    settings.origin = Origin { file: file.map(PathBuf::from), flags };
+    Ok(settings)
 }
 
 /// The settings so far. Any fault is blamed on `source`, the layer added last.

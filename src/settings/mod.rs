@@ -88,7 +88,7 @@ pub struct Settings {
     agent_wait: Duration,
     events: events::Events,
 
-    tls_cert: Option<PathBuf>,
+    pub tls_cert: Option<PathBuf>,
     tls_key: Option<PathBuf>,
     tokens: Option<PathBuf>,
     pub insecure: bool,
@@ -107,6 +107,9 @@ pub struct Settings {
     llrp: readers::Llrp,
     #[serde(with = "humantime_serde")]
     pub radio_timeout: Duration,
+
+    #[serde(skip)]
+    origin: layers::Origin,
 }
 
 impl Default for Settings {
@@ -155,6 +158,7 @@ impl Default for Settings {
             readers: Vec::new(),
             llrp: readers::Llrp::default(),
             radio_timeout: Duration::from_secs(5),
+            origin: layers::Origin::default(),
         }
     }
 }

@@ -38,7 +38,7 @@ impl Settings {
         let mut security = Security::default();
         (security.gate, security.insecure, security.max_connections) = (gate, self.insecure, self.max_connections);
         security.tls = match (&self.tls_cert, &self.tls_key) {
-            (Some(cert), Some(key)) => Some(Tls::load(cert, key)?),
+            (Some(cert), Some(key)) => Some(Tls::load_under(cert, key, self.ca.as_deref())?),
             (None, None) => None,
             _ => return Err(Failure::bad_input("TLS needs a certificate and its key; give --tls-cert and --tls-key")),
         };

@@ -93,10 +93,14 @@ fn the_manifests_fit_the_kubernetes_schemas() {
 #[test]
 #[ignore = "needs promtool"]
 fn the_alert_rules_fire_when_they_should_on_metrics_that_exist() {
-    let cluster = Cluster::start_with(Folder::with_pair(), "ROLLCALL_LEASE=2s ROLLCALL_AUDIT_EVERY=1h", "");
+    let folder = Folder::with_pair();
+    folder.run("init site --facility facility.toml").exits(0);
+    let env = "ROLLCALL_LEASE=2s ROLLCALL_AUDIT_EVERY=1h ROLLCALL_CONFIG=site/rollcall.toml";
+    let cluster = Cluster::start_with(folder, env, "");
     cluster.json("audit run");
-    let (metrics, rules) =
-        (Http::new(&cluster).get("/metrics", &[]).1, include_str!("../../deploy/prometheus/alerts.yml"));
+    let viewer = format!("Bearer {}", cluster.token("viewer"));
+    let metrics = Http::new(&cluster).get("/metrics", &[("authorization", &viewer)]).1;
+    let rules = include_str!("../../deploy/prometheus/alerts.yml");
     for name in rules.split(|c: char| !c.is_ascii_lowercase() && c != '_').filter(|word| word.starts_with("rollcall_"))
     {
         assert!(metrics.contains(&format!("\n{name}")), "{name}");

@@ -1,7 +1,9 @@
 //! The `rollcall` binary, driven as a user drives it.
 
+mod agent_reload;
 mod bad_input;
 mod browser;
+mod certificates;
 mod compose;
 mod delivery;
 mod deploy;
@@ -21,4 +23,5 @@ mod service;
 mod settings;
 mod simulate;
 mod store;
+mod token_edit;
 mod web;

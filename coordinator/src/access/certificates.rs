@@ -1,22 +1,26 @@
-//! Makes a site's certificates, and loads them for a server.
+//! The certificate that a server shows: loads it, takes up a renewed one, and warns before it expires.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::time::Duration;
 
-use rcgen::{
-    BasicConstraints, CertificateParams, CertifiedIssuer, DnType, ExtendedKeyUsagePurpose, IsCa, KeyPair,
-    KeyUsagePurpose, date_time_ymd,
-};
+use tokio::sync::watch;
+use tokio::time::timeout;
 use tokio_rustls::TlsAcceptor;
 use tokio_rustls::rustls::pki_types::pem::PemObject;
 use tokio_rustls::rustls::pki_types::{CertificateDer, PrivateKeyDer};
 use tokio_rustls::rustls::{ServerConfig, crypto};
+use tracing::{error, warn};
 
+use super::x509::{Chain, Facts};
 use crate::input::{InputError, read_text};
 use crate::time::Timestamp;
 
-/// A site's own certificates last this long, since an expiry that nobody expects would stop its audits.
-const YEARS: i32 = 10;
+const DAY: Duration = Duration::from_secs(86_400);
+/// How long before an expiry the warnings start. The alert in `deploy/prometheus/alerts.yml` has the same.
+const NOTICE: Duration = Duration::from_secs(30 * 86_400);
+const PAIR: &str = "Give a PEM certificate and its key, as `rollcall init` writes.";
+const RENEW: &str = "Renew it, with `rollcall certificate renew` if `rollcall init` made it, and then reload.";
 
 #[allow(deprecated, reason = "ring has no post-quantum key exchange, but it builds with only a C compiler")]
 pub(crate) fn crypto() -> Arc<crypto::CryptoProvider> {
@@ -25,61 +29,162 @@ pub(crate) fn crypto() -> Arc<crypto::CryptoProvider> {
 
 /// A server's certificate and key.
 #[derive(Clone)]
-pub struct Tls(pub(super) TlsAcceptor);
+pub struct Tls(pub(super) Certificate);
 
 impl Tls {
     /// Loads a certificate, with any chain after it, and its key, both as PEM.
     pub fn load(cert: &Path, key: &Path) -> Result<Self, InputError> {
-        let refuse = |path: &Path, cause: &str| {
-            InputError::new(
-                path.display(),
-                None,
-                cause,
-                "Give a PEM certificate and its key, as `rollcall init` writes.",
-            )
-        };
-        let chain = CertificateDer::pem_slice_iter(read_text(cert)?.as_bytes()).collect::<Result<Vec<_>, _>>();
-        let chain =
-            chain.ok().filter(|chain| !chain.is_empty()).ok_or_else(|| refuse(cert, "it holds no certificate"))?;
-        let secret = PrivateKeyDer::from_pem_slice(read_text(key)?.as_bytes());
-        let secret = secret.map_err(|_| refuse(key, "it holds no private key"))?;
-        super::tokens::warn_if_exposed(key);
-        let mut config = ServerConfig::builder_with_provider(crypto())
-            .with_safe_default_protocol_versions()
-            .and_then(|config| config.with_no_client_auth().with_single_cert(chain, secret))
-            .map_err(|error| refuse(key, &format!("it does not go with {}: {error}", cert.display())))?;
-        config.alpn_protocols = vec![b"h2".to_vec(), b"http/1.1".to_vec()];
-        Ok(Self(TlsAcceptor::from(Arc::new(config))))
+        Self::load_under(cert, key, None)
+    }
+
+    /// The same, with the file of the authority whose expiry to watch. By default that is `ca.crt` beside `cert`. It
+    /// is passed over if it cannot be read, or if the certificate is not from it.
+    pub fn load_under(cert: &Path, key: &Path, authority: Option<&Path>) -> Result<Self, InputError> {
+        let authority = authority.map_or_else(|| cert.with_file_name("ca.crt"), PathBuf::from);
+        let files = Files { cert: cert.into(), key: key.into(), authority };
+        let in_force = watch::Sender::new(files.load()?);
+        Ok(Self(Certificate(Arc::new(Shared { files, in_force, warner: tokio::sync::Mutex::default() }))))
     }
 }
 
-/// A new authority and a server's certificate from it, as PEM.
-pub(super) struct Issued {
-    pub ca: String,
-    pub ca_key: String,
-    pub cert: String,
-    pub key: String,
+/// The certificate that running ports show. Its clones are one and the same.
+#[derive(Clone)]
+pub struct Certificate(Arc<Shared>);
+
+struct Shared {
+    files: Files,
+    in_force: watch::Sender<Loaded>,
+    /// Held by the one port that logs the warnings.
+    warner: tokio::sync::Mutex<()>,
 }
 
-pub(super) fn issue(hosts: Vec<String>) -> Result<Issued, rcgen::Error> {
-    const YEAR_MS: i64 = 31_556_952_000;
-    let year = 1970 + (Timestamp::now().ms() / YEAR_MS).min(7000) as i32;
-    let params = |names: Vec<String>, title: &str| {
-        let mut params = CertificateParams::new(names)?;
-        params.distinguished_name.push(DnType::CommonName, title);
-        // From well before now, so that a reader's host with a slow clock accepts it.
-        (params.not_before, params.not_after) = (date_time_ymd(year - 1, 1, 1), date_time_ymd(year + YEARS, 12, 31));
-        Ok::<_, rcgen::Error>(params)
-    };
-    let mut authority = params(Vec::new(), "Rollcall site authority")?;
-    authority.is_ca = IsCa::Ca(BasicConstraints::Constrained(0));
-    authority.key_usages = vec![KeyUsagePurpose::KeyCertSign, KeyUsagePurpose::CrlSign];
-    let authority = CertifiedIssuer::self_signed(authority, KeyPair::generate()?)?;
+/// When a certificate that clients rely on runs out.
+pub(crate) struct Expiry {
+    /// `server` or `authority`.
+    pub whose: &'static str,
+    pub at: Timestamp,
+}
 
-    let (mut server, key) = (params(hosts, "Rollcall")?, KeyPair::generate()?);
-    server.use_authority_key_identifier_extension = true;
-    server.key_usages = vec![KeyUsagePurpose::DigitalSignature];
-    server.extended_key_usages = vec![ExtendedKeyUsagePurpose::ServerAuth];
-    let cert = server.signed_by(&key, &authority)?.pem();
-    Ok(Issued { ca: authority.pem(), ca_key: authority.key().serialize_pem(), cert, key: key.serialize_pem() })
+impl Certificate {
+    /// Reads its files again, and says what changed, if anything. New connections get the new certificate, and those
+    /// that are open go on.
+    ///
+    /// A pair that is damaged, mismatched or out of date is refused with the cause and the remedy, and the old one
+    /// stays in force.
+    pub fn reload(&self) -> Result<Option<String>, String> {
+        let files = &self.0.files;
+        let new = files.load().map_err(|error| error.to_string())?;
+        let old = self.0.in_force.borrow().clone();
+        let mut changes = Vec::new();
+        if new.chain != old.chain {
+            files.check_dates(&new.facts).map_err(|error| error.to_string())?;
+            let names = if new.facts.names.is_empty() { "no host".into() } else { new.facts.names.join(", ") };
+            changes.push(format!("the certificate is now for {names}, until {}", new.facts.expires.plain()));
+        }
+        if !new.facts.issuer.is(&old.facts.issuer) {
+            changes.push("it is from another authority, which clients must trust".into());
+        }
+        if new.authority_expires != old.authority_expires {
+            changes.push(match new.authority_expires {
+                Some(expires) => format!("the certificate's authority now lasts until {}", expires.plain()),
+                None => "the expiry of the certificate's authority is no longer known".into(),
+            });
+        }
+        if changes.is_empty() {
+            return Ok(None);
+        }
+        self.0.in_force.send_replace(new);
+        Ok(Some(changes.join("; ")))
+    }
+
+    pub(super) fn acceptor(&self) -> TlsAcceptor {
+        self.0.in_force.borrow().acceptor.clone()
+    }
+
+    /// Its own expiry, and its authority's where that is known.
+    pub(crate) fn expiries(&self) -> Vec<Expiry> {
+        let loaded = self.0.in_force.borrow();
+        let mut expiries = vec![Expiry { whose: "server", at: loaded.facts.expires }];
+        expiries.extend(loaded.authority_expires.map(|at| Expiry { whose: "authority", at }));
+        expiries
+    }
+
+    /// Warns of an expiry that is near: now, after each change, and once a day.
+    pub(super) async fn warn_daily(self) {
+        let _alone = self.0.warner.lock().await;
+        let mut changes = self.0.in_force.subscribe();
+        loop {
+            let now = Timestamp::now();
+            for Expiry { whose, at } in self.expiries() {
+                if at <= now {
+                    error!("the {whose}'s certificate expired on {}. {RENEW}", at.plain());
+                } else if at.since(now) < NOTICE {
+                    warn!("the {whose}'s certificate expires on {}. {RENEW}", at.plain());
+                }
+            }
+            let _ = timeout(DAY, changes.changed()).await;
+        }
+    }
+}
+
+struct Files {
+    cert: PathBuf,
+    key: PathBuf,
+    authority: PathBuf,
+}
+
+#[derive(Clone)]
+struct Loaded {
+    acceptor: TlsAcceptor,
+    chain: Vec<CertificateDer<'static>>,
+    facts: Facts,
+    authority_expires: Option<Timestamp>,
+}
+
+impl Files {
+    fn load(&self) -> Result<Loaded, InputError> {
+        let refuse_key = |cause: &str| InputError::new(self.key.display(), None, cause, PAIR);
+        let chain = Chain::read(&self.cert, PAIR)?;
+        let secret = PrivateKeyDer::from_pem_slice(read_text(&self.key)?.as_bytes());
+        let secret = secret.map_err(|_| refuse_key("it holds no private key"))?;
+        super::tokens::warn_if_exposed(&self.key);
+        let mut config = ServerConfig::builder_with_provider(crypto())
+            .with_safe_default_protocol_versions()
+            .and_then(|config| config.with_no_client_auth().with_single_cert(chain.certificates.clone(), secret))
+            .map_err(|error| refuse_key(&format!("it does not go with {}: {error}", self.cert.display())))?;
+        config.alpn_protocols = vec![b"h2".to_vec(), b"http/1.1".to_vec()];
+        Ok(Loaded {
+            acceptor: TlsAcceptor::from(Arc::new(config)),
+            authority_expires: self.authority_expires(&chain),
+            chain: chain.certificates,
+            facts: chain.first,
+        })
+    }
+
+    /// The first expiry among the authorities above the certificate: those of its chain, and the one at its top.
+    fn authority_expires(&self, chain: &Chain) -> Option<Timestamp> {
+        let top = chain.facts().last()?;
+        let trusted = Chain::read(&self.authority, PAIR).ok();
+        let roots = trusted.iter().flat_map(Chain::facts).filter(|root| root.subject.is(&top.issuer));
+        let root_expires = roots.map(|root| root.expires).max();
+        chain.facts().skip(1).map(|between| between.expires).chain(root_expires).min()
+    }
+
+    fn check_dates(&self, facts: &Facts) -> Result<(), InputError> {
+        let now = Timestamp::now();
+        if facts.expires <= now {
+            let cause = format!("it expired on {}", facts.expires.plain());
+            return Err(InputError::new(self.cert.display(), None, cause, RENEW));
+        }
+        if facts.starts > now {
+            let cause = format!("it is not valid until {}", facts.starts.plain());
+            return Err(InputError::new(
+                self.cert.display(),
+                None,
+                cause,
+                "Reload then, or check this machine's clock.",
+            ));
+        }
+        Ok(())
+    }
 }

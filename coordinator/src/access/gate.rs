@@ -75,10 +75,6 @@ impl Caller {
     pub fn has(&self, role: Role) -> bool {
         self.0.as_ref().is_none_or(|it| it.role == role || (it.role, role) == (Role::Operator, Role::Viewer))
     }
-
-    pub fn speaks_for(&self, reader: &str) -> bool {
-        self.0.as_ref().is_none_or(|grant| grant.readers.iter().any(|named| named == reader))
-    }
 }
 
 /// By hash. `None` while the file cannot be read, when nobody passes.
@@ -188,13 +184,13 @@ impl Gate {
         Ok(grant)
     }
 
-    /// Whether a caller who was admitted would still be, with the same grant.
+    /// Whether a caller who was admitted would still be, in the same role.
     pub(super) fn confirm(&self, caller: &Caller) -> Result<(), Denial> {
         let Some(grant) = &caller.0 else { return Ok(()) };
         self.reload();
         let grants = self.grants.borrow();
         let current = grants.as_ref().ok_or(Denial::Unreadable)?.get(&grant.sha256);
-        if current == Some(grant) { Ok(()) } else { Err(Denial::Wrong) }
+        if current.is_some_and(|current| current.is_same_holder(grant)) { Ok(()) } else { Err(Denial::Wrong) }
     }
 
     /// Reads the file again if it has changed.
@@ -220,12 +216,31 @@ impl Gate {
         }
     }
 
-    /// Ends when a caller's token is revoked, or no longer grants what it did.
+    /// Ends when a caller's token is revoked, or no longer has its role. An edit of its readers does not end this.
     pub(crate) fn revoked(&self, caller: &Caller) -> impl Future<Output = ()> + use<> {
-        let (mut grants, grant) = (self.grants.subscribe(), caller.0.clone());
+        self.when(caller, |held, current| !current.is_some_and(|current| current.is_same_holder(held)))
+    }
+
+    /// Ends when the token file changes so that a caller's token, though not revoked, fails `suffices`.
+    pub(crate) fn narrowed<F>(&self, caller: &Caller, suffices: F) -> impl Future<Output = ()> + use<F>
+    where
+        F: Fn(&Grant) -> bool,
+    {
+        self.when(caller, move |_, current| current.is_some_and(|current| !suffices(current)))
+    }
+
+    /// Ends when `holds` for the grant that a caller was admitted with and what the file now has for its token.
+    fn when<F>(&self, caller: &Caller, holds: F) -> impl Future<Output = ()> + use<F>
+    where
+        F: Fn(&Grant, Option<&Grant>) -> bool,
+    {
+        let mut grants = self.grants.subscribe();
+        let held = caller.0.clone();
         async move {
-            let gone = |all: &HashMap<_, _>| grant.as_ref().is_some_and(|grant| all.get(&grant.sha256) != Some(grant));
-            if grants.wait_for(|grants| grants.as_ref().is_some_and(gone)).await.is_err() {
+            let gone = move |all: &HashMap<String, Arc<Grant>>| {
+                held.as_ref().is_some_and(|held| holds(held, all.get(&held.sha256).map(Arc::as_ref)))
+            };
+            if grants.wait_for(move |grants| grants.as_ref().is_some_and(&gone)).await.is_err() {
                 std::future::pending().await
             }
         }

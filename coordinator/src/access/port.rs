@@ -14,10 +14,11 @@ use tokio::io::{AsyncRead, AsyncWrite};
 use tokio::net::TcpListener;
 use tokio::task::JoinSet;
 use tokio::time::{sleep, timeout};
+use tokio_util::task::AbortOnDropHandle;
 use tower::ServiceExt;
 use tracing::{debug, warn};
 
-use super::{Gate, Tls};
+use super::{Certificate, Gate, Tls};
 use crate::facility::MAX_READERS;
 
 const HANDSHAKE_TIMEOUT: Duration = Duration::from_secs(10);
@@ -111,6 +112,11 @@ impl Port {
         format!("{scheme}{}://{}", if self.has_tls() { "s" } else { "" }, self.address)
     }
 
+    /// The certificate that it shows, which it shares with every port that was bound with the same [`Security`].
+    pub fn certificate(&self) -> Option<Certificate> {
+        self.security.tls.as_ref().map(|tls| tls.0.clone())
+    }
+
     pub(crate) fn has_tls(&self) -> bool {
         self.security.tls.is_some()
     }
@@ -125,7 +131,11 @@ impl Port {
     }
 
     async fn serve(self, routes: Router, builder: Builder<TokioExecutor>) {
-        let (mut connections, builder, mut full) = (JoinSet::new(), Arc::new(builder), false);
+        let _warning =
+            self.certificate().map(|certificate| AbortOnDropHandle::new(tokio::spawn(certificate.warn_daily())));
+        let builder = Arc::new(builder);
+        let mut connections = JoinSet::new();
+        let mut full = false;
         loop {
             let accepted = tokio::select! {
                 biased;
@@ -146,12 +156,14 @@ impl Port {
             // Without this each round waits 40 ms for an acknowledgement.
             let _ = stream.set_nodelay(true);
             let peer = Peer { address: from.ip().to_canonical(), trusted: Arc::default() };
-            let (tls, builder, routes) = (self.security.tls.clone(), builder.clone(), routes.clone());
+            let tls = self.certificate().map(|certificate| certificate.acceptor());
+            let builder = builder.clone();
+            let routes = routes.clone();
             connections.spawn(async move {
                 let Some(tls) = tls else { return converse(&builder, stream, routes, peer).await };
-                match timeout(HANDSHAKE_TIMEOUT, tls.0.accept(stream)).await {
+                match timeout(HANDSHAKE_TIMEOUT, tls.accept(stream)).await {
                     Ok(Ok(stream)) => converse(&builder, stream, routes, peer).await,
-                    failed => debug!(%from, "no TLS handshake: {:?}", failed.map(|it| it.err())),
+                    failed => debug!(%from, "no TLS handshake: {:?}", failed.map(Result::err)),
                 }
             });
         }

@@ -3,12 +3,12 @@
 use std::io::Write;
 use std::path::Path;
 
-use tokio_rustls::rustls::pki_types::ServerName;
+use rcgen::KeyPair;
 
-use super::certificates::issue;
+use super::authority::{Authority, names_for};
 use super::tokens::{self, Grant, Role};
 use crate::facility::Facility;
-use crate::input::{InputError, quote};
+use crate::input::InputError;
 use crate::private;
 
 /// Writes `others`, a certificate authority, a certificate for loopback and `hosts`, and tokens into `folder`. The
@@ -19,16 +19,15 @@ pub fn set_up(
     facility: &Facility,
     others: &[(&str, String)],
 ) -> Result<(), InputError> {
-    if let Some(host) = hosts.iter().find(|host| ServerName::try_from(host.as_str()).is_err()) {
-        let cause = format!("{} is not a host's name or address", quote(host));
-        return Err(InputError::new("--host", None, cause, "Give it with no scheme and no port."));
-    }
+    let names = names_for(hosts)?;
     let failed = |error: &dyn std::error::Error| {
         InputError::new(folder.display(), None, format!("cannot write to it: {error}"), "Choose a folder of your own.")
     };
-    let names = hosts.iter().cloned().chain(["localhost", "127.0.0.1", "::1"].map(String::from));
-    let issued = issue(names.collect()).map_err(|error| failed(&error))?;
-    let mut secrets = vec![("ca.key".to_owned(), issued.ca_key), ("server.key".to_owned(), issued.key)];
+    let authority = KeyPair::generate().and_then(|key| Authority::new(key, None)).map_err(|error| failed(&error))?;
+    let key = KeyPair::generate().map_err(|error| failed(&error))?;
+    let cert = authority.sign(names, &key, None).map_err(|error| failed(&error))?;
+    let mut secrets =
+        vec![("ca.key".to_owned(), authority.key().serialize_pem()), ("server.key".to_owned(), key.serialize_pem())];
     let mut grants = Vec::new();
     for role in [Some(Role::Operator), Some(Role::Viewer), Some(Role::Agent), None] {
         let token = tokens::new_token().map_err(|error| failed(&error))?;
@@ -37,7 +36,7 @@ pub fn set_up(
         secrets.push((format!("{}.token", role.map_or("world", Role::name)), format!("{}\n", token.expose())));
     }
     secrets.push(("tokens.toml".into(), tokens::text(grants).map_err(|error| failed(&error))?));
-    let public = [&[("ca.crt", issued.ca), ("server.crt", issued.cert)], others].concat();
+    let public = [&[("ca.crt", authority.certificate().pem()), ("server.crt", cert.pem())], others].concat();
 
     let names = secrets.iter().map(|(name, _)| name.as_str()).chain(public.iter().map(|&(name, _)| name));
     if let Some(taken) = names.map(|name| folder.join(name)).find(|path| path.symlink_metadata().is_ok()) {

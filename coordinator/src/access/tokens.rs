@@ -1,5 +1,6 @@
 //! Tokens, and the file that holds their hashes.
 
+use std::collections::HashSet;
 use std::fmt::Write;
 use std::fs::File;
 use std::io;
@@ -55,6 +56,26 @@ impl Grant {
     pub(super) fn new(name: &str, role: Role, readers: Vec<String>, token: &Secret) -> Self {
         Self { name: name.into(), role, readers, sha256: hash(token.expose()) }
     }
+
+    pub(crate) fn names(&self, reader: &str) -> bool {
+        self.readers.iter().any(|named| named == reader)
+    }
+
+    pub(super) fn is_same_holder(&self, other: &Self) -> bool {
+        self.name == other.name && self.role == other.role
+    }
+}
+
+/// A change to the readers that a token names.
+#[derive(Debug, Clone, Default)]
+#[non_exhaustive]
+pub struct ReaderEdit {
+    /// The readers to name in place of those that it names now.
+    pub replace: Option<Vec<String>>,
+    /// Readers to name as well.
+    pub add: Vec<String>,
+    /// Readers to name no longer.
+    pub remove: Vec<String>,
 }
 
 #[derive(Default, Serialize, Deserialize)]
@@ -107,20 +128,53 @@ impl TokenFile {
     /// Revokes a token by its name.
     pub fn revoke(&self, name: &str) -> Result<(), InputError> {
         self.edit(|grants| {
-            let unknown = || self.refuse(&format!("no token is called {}", quote(name)), "See `rollcall token list`.");
-            grants.iter().any(|grant| grant.name == name).then_some(()).ok_or_else(unknown)?;
+            self.find(grants, name)?;
             grants.retain(|grant| grant.name != name);
             Ok(())
         })
     }
 
-    fn edit(&self, change: impl FnOnce(&mut Vec<Grant>) -> Result<(), InputError>) -> Result<(), InputError> {
+    /// Changes the readers of an agent's token and keeps its secret. Gives the readers that it then names.
+    pub fn edit_readers(&self, name: &str, edit: &ReaderEdit) -> Result<Vec<String>, InputError> {
+        self.edit(|grants| {
+            let grant = self.find(grants, name)?;
+            if grant.role != Role::Agent {
+                let cause = format!("{} has the {} role, which names no readers", quote(name), grant.role.name());
+                return Err(self.refuse(&cause, "Edit an agent's token; see `rollcall token list`."));
+            }
+            if let Some(absent) = edit.remove.iter().find(|reader| !grant.names(reader)) {
+                let cause = format!("{} does not name reader {}", quote(name), quote(absent));
+                return Err(self.refuse(&cause, "See `rollcall token list` for those that it names."));
+            }
+            let mut readers = edit.replace.as_ref().unwrap_or(&grant.readers).clone();
+            readers.extend_from_slice(&edit.add);
+            if readers.iter().any(|reader| reader.trim().is_empty() || reader.chars().any(char::is_control)) {
+                return Err(self.refuse("a reader needs an ID in plain text", "Separate the IDs by single commas."));
+            }
+            let mut seen = HashSet::new();
+            readers.retain(|reader| !edit.remove.contains(reader) && seen.insert(reader.clone()));
+            if readers.is_empty() {
+                let cause = format!("{} would name no reader", quote(name));
+                return Err(self.refuse(&cause, "Revoke it with `rollcall token revoke`."));
+            }
+            grant.readers.clone_from(&readers);
+            Ok(readers)
+        })
+    }
+
+    fn find<'a>(&self, grants: &'a mut [Grant], name: &str) -> Result<&'a mut Grant, InputError> {
+        let unknown = || self.refuse(&format!("no token is called {}", quote(name)), "See `rollcall token list`.");
+        grants.iter_mut().find(|grant| grant.name == name).ok_or_else(unknown)
+    }
+
+    fn edit<T>(&self, change: impl FnOnce(&mut Vec<Grant>) -> Result<T, InputError>) -> Result<T, InputError> {
         // Two edits at once could otherwise undo a revocation.
         let lock = File::options().create(true).append(true).open(self.0.with_extension("lock"));
         let _lock = lock.and_then(|lock| lock.lock().map(|()| lock)).map_err(|error| self.unwritable(&error))?;
         let mut grants = if self.0.exists() { self.list()? } else { Vec::new() };
-        change(&mut grants)?;
-        text(grants).and_then(|text| private::replace(&self.0, &text)).map_err(|error| self.unwritable(&error))
+        let outcome = change(&mut grants)?;
+        text(grants).and_then(|text| private::replace(&self.0, &text)).map_err(|error| self.unwritable(&error))?;
+        Ok(outcome)
     }
 
     fn refuse(&self, cause: &str, remedy: &str) -> InputError {

@@ -11,7 +11,7 @@ mod queries;
 mod upkeep;
 
 use std::path::PathBuf;
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, OnceLock};
 use std::time::Duration;
 
 use rollcall_common::{Promise, Timing};
@@ -19,7 +19,7 @@ use tokio_util::sync::CancellationToken;
 use tokio_util::task::TaskTracker;
 use tracing::{info, warn};
 
-use crate::access::Pass;
+use crate::access::{Certificate, Pass};
 use crate::audit::Experience;
 use crate::facility::Facility;
 use crate::hub::{Hub, Patience};
@@ -121,6 +121,8 @@ pub(crate) struct Service {
     pub store: Location,
     pub audits: Audits,
     pub outbox: Outbox,
+    /// What its ports show, once they run with TLS.
+    pub certificate: OnceLock<Certificate>,
     writer: Mutex<Writer>,
     known: Mutex<Known>,
     /// As the store has it.
@@ -174,6 +176,7 @@ impl Service {
             options,
             store,
             audits: Audits::default(),
+            certificate: OnceLock::new(),
             writer: Mutex::new(writer),
             known: Mutex::new(known),
             recalled: Mutex::default(),

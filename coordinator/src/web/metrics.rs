@@ -66,6 +66,15 @@ pub(super) async fn scrape(State(web): App) -> Result<impl IntoResponse, StatusC
     }
     registry.register("events_pending", "Events that a receiver has yet to take", pending);
     registry.register("events_blocked", "1 if a receiver did not take the event that is next for it", blocked);
+
+    if let Some(certificate) = service.certificate.get() {
+        let expiries = Family::<Label, Gauge>::default();
+        for expiry in certificate.expiries() {
+            expiries.get_or_create(&[("certificate", expiry.whose.into())]).set(expiry.at.ms() / 1000);
+        }
+        let help = "When the server's certificate expires, and its authority's where that is known";
+        registry.register("certificate_expiry_timestamp_seconds", help, expiries);
+    }
     let mut text = String::new();
     encode(&mut text, &registry).map_err(|_| StatusCode::INTERNAL_SERVER_ERROR)?;
     Ok(([(header::CONTENT_TYPE, "application/openmetrics-text; version=1.0.0; charset=utf-8")], text))
