@@ -122,10 +122,11 @@ impl Scenario {
     }
 }
 
-/// Draws places that some enabled reader reaches.
+/// Draws places that an antenna of some enabled reader reaches.
 pub(crate) fn spots_within_reach(facility: &Facility) -> impl Fn(&mut Rng) -> Point + use<> {
     let enabled = facility.readers().iter().filter(|reader| reader.enabled);
-    let discs: Vec<_> = enabled.filter_map(|reader| Some((reader.position?, reader.read_range))).collect();
+    let antennas = enabled.flat_map(|reader| reader.fields().into_owned());
+    let discs: Vec<_> = antennas.filter_map(|antenna| Some((antenna.position?, antenna.read_range))).collect();
     move |rng| {
         let (centre, range) = discs[rng.usize(..discs.len())];
         let radius = range * 0.999 * rng.f64().sqrt();

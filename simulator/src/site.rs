@@ -57,7 +57,7 @@ impl Site {
         if count == 0 {
             return;
         }
-        let references: HashSet<_> = self.facility.readers().iter().filter_map(|at| at.reference.as_ref()).collect();
+        let references: HashSet<_> = self.facility.references().collect();
         let mut loose: Vec<_> = tags.iter_mut().filter(|tag| !references.contains(&tag.epc)).collect();
         let mut rng = fastrand::Rng::with_seed(derive(seed, &[3]));
         rng.shuffle(&mut loose);
@@ -100,7 +100,7 @@ impl Site {
             truth.false_present += u64::from(!there && matches!(finding, Finding::Present { .. }));
         }
         truth.unlisted_found = outcome.unexpected.iter().filter(|(epc, _)| unlisted.contains(epc)).count() as u64;
-        let references = self.facility.readers().iter().filter_map(|reader| reader.reference.as_ref());
+        let references = self.facility.references();
         truth.unlisted -= references.filter(|&epc| unlisted.contains(epc)).count() as u64;
         truth.invented = outcome.unexpected.len() as u64 - truth.unlisted_found;
         truth

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use rollcall_agent::RadioError;
 use tokio::time::Instant;
 
-use super::Antenna;
+use super::Station;
 
 struct Field {
     turn: u64,
@@ -22,16 +22,14 @@ pub(super) struct Fields {
 }
 
 impl Fields {
-    pub fn open(&mut self, antennas: &[Antenna], reader: usize, turn: u64, batch: u32, until: Instant) {
+    pub fn open(&mut self, stations: &[Station], reader: usize, turn: u64, batch: u32, until: Instant) {
         let now = Instant::now();
         self.open.retain(|&other, field| other != reader && field.until > now);
         let mut rivals = Vec::new();
         for (&other, field) in &mut self.open {
             // Worked out here from the geometry, apart from the planner, so that the count can catch the planner out.
-            let jams = |a: usize, b: usize| {
-                let (from, to) = (&antennas[a], &antennas[b]);
-                from.at.distance(to.at) < from.interference_range + to.read_range || from.named.contains(&b)
-            };
+            let jams =
+                |from: usize, to: usize| stations[from].drowns(&stations[to]) || stations[from].named.contains(&to);
             if jams(reader, other) || jams(other, reader) {
                 self.overlaps += 1;
                 field.rivals.push(reader);

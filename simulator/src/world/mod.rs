@@ -9,6 +9,7 @@ mod power;
 mod radio;
 mod service;
 mod slots;
+mod station;
 mod tags;
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -17,7 +18,7 @@ use std::time::Duration;
 use rollcall_agent::{RadioError, SteadyClock};
 use rollcall_common::hash::derive;
 use rollcall_common::{AirTime, Bits, Command, Cost, Epc, Heard, Indexed, Timing};
-use rollcall_coordinator::facility::{Facility, Point};
+use rollcall_coordinator::facility::Facility;
 use rollcall_coordinator::input::InputError;
 use rollcall_coordinator::inventory::Placement;
 use rollcall_proto::v1::{Reply, Round};
@@ -28,6 +29,7 @@ pub use llrp::{LlrpOptions, LlrpReader};
 pub use radio::WorldRadio;
 pub use service::serve_world;
 pub(crate) use slots::{IdSlots, Luck, StringSlots};
+use station::{Antenna, Station};
 use tags::Tags;
 
 /// How the air behaves. The default is the paper's ideal channel.
@@ -59,20 +61,10 @@ pub struct Flaws {
     pub seatless: f64,
 }
 
-/// Where a reader stands, and how far it carries.
-#[derive(Debug, Clone)]
-pub(crate) struct Antenna {
-    at: Point,
-    read_range: f64,
-    interference_range: f64,
-    /// The readers that it names in `interferes_with`.
-    named: Vec<usize>,
-}
-
 /// A facility's tags and air.
 pub struct World {
     facility: Facility,
-    antennas: Vec<Antenna>,
+    stations: Arc<[Station]>,
     channel: Channel,
     flaws: Mutex<Flaws>,
     clock: SteadyClock,
@@ -87,14 +79,7 @@ impl World {
     /// Puts `tags` among a facility's readers, each of which needs a position.
     pub fn new(facility: &Facility, tags: Vec<Placement>, channel: Channel) -> Result<Arc<Self>, InputError> {
         facility.require_positions()?;
-        let antennas: Vec<_> = (facility.readers().iter())
-            .map(|reader| Antenna {
-                at: reader.position.unwrap_or_default(),
-                read_range: reader.read_range,
-                interference_range: reader.interference_range,
-                named: reader.interferes_with.iter().filter_map(|id| facility.index_of(id.as_str())).collect(),
-            })
-            .collect();
+        let stations: Arc<[_]> = facility.readers().iter().map(|reader| Station::new(reader, facility)).collect();
         Ok(Arc::new(Self {
             facility: facility.clone(),
             channel,
@@ -102,9 +87,9 @@ impl World {
             clock: SteadyClock::start(),
             began: Instant::now(),
             population: tags.len(),
-            tags: Mutex::new(Tags::new(tags, &antennas, channel.seed)),
+            tags: Mutex::new(Tags::new(tags, &stations, channel.seed)),
             fields: Mutex::default(),
-            antennas,
+            stations,
         }))
     }
 
@@ -122,7 +107,7 @@ impl World {
     /// Replaces the tags, as when items leave, move and return. Call it between audits: the tags forget their
     /// registers, and keep only their Gen2 flags and their seats. One that leaves keeps its seat until it returns.
     pub fn rearrange(&self, tags: Vec<Placement>) {
-        let next = Tags::new(tags, &self.antennas, self.channel.seed);
+        let next = Tags::new(tags, &self.stations, self.channel.seed);
         lock(&self.tags).replace_with(next);
     }
 
@@ -146,6 +131,10 @@ impl World {
         look(lock(&self.tags).reachable())
     }
 
+    fn antennas_of(&self, readers: &[usize]) -> Vec<&Antenna> {
+        readers.iter().flat_map(|&reader| &self.stations[reader].antennas).collect()
+    }
+
     /// Runs a round, and gives what the reader heard and how long to pace it for.
     fn run(&self, reader: usize, round: &Round) -> Result<(Reply, AirTime), RadioError> {
         let bits = Bits::new(&round.command, round.command_bits as usize)
@@ -155,7 +144,7 @@ impl World {
         // The field is checked under the tags' lock, so a round that was slow to start cannot land in a later turn.
         let mut tags = lock(&self.tags);
         let (batch, rivals) = lock(&self.fields).transmitting(reader, round.turn)?;
-        let jammers: Vec<_> = rivals.into_iter().map(|rival| &self.antennas[rival]).collect();
+        let jammers = self.antennas_of(&rivals);
         let flaws = *lock(&self.flaws);
         let now = self.channel.pace.map(|_| self.began.elapsed());
         if let Some(memory) = flaws.tag_memory.filter(|_| round.number == 0) {
@@ -169,7 +158,7 @@ impl World {
             _ => {}
         }
         let luck = Luck::new(&self.channel, seed).with(flaws);
-        let reply = tags.run(reader, self.antennas[reader].at, &jammers, &command, luck);
+        let reply = tags.run(reader, &jammers, &command, luck);
 
         let cost = Cost { id_slots: command.cost().id_slots + reply.extra_id_slots, ..command.cost() };
         let time_by = |timing: Timing| timing.time(&cost) + command.command().write_time();

@@ -39,7 +39,7 @@ impl Radio for WorldRadio {
 
     async fn open(&self, lease: Lease, batch: u32) -> Result<(), RadioError> {
         let until = self.world.clock.end_of(&lease)?;
-        lock(&self.world.fields).open(&self.world.antennas, self.reader, lease.turn, batch, until);
+        lock(&self.world.fields).open(&self.world.stations, self.reader, lease.turn, batch, until);
         Ok(())
     }
 

@@ -1,6 +1,7 @@
 //! The tags themselves: where they are, who reaches them, and what they do with a command.
 
 use std::collections::HashMap;
+use std::sync::Arc;
 use std::time::Duration;
 
 use rayon::prelude::*;
@@ -10,16 +11,16 @@ use rollcall_coordinator::facility::Point;
 use rollcall_coordinator::inventory::Placement;
 use rollcall_proto::v1;
 
-use super::Antenna;
 use super::gen2::Flags;
 use super::power::Power;
 use super::slots::{IdSlots, Luck, StringSlots};
+use super::{Antenna, Station};
 
 /// A tag as LLRP readers meet it, which has nothing to do with its registers.
 pub(crate) struct Gen2 {
     /// Its luck is drawn from this, so that it keeps its nature wherever it goes.
     pub identity: u64,
-    /// In metres.
+    /// In metres, to the nearest antenna that reaches it.
     pub nearest_reader: f32,
     pub flags: Flags,
 }
@@ -28,9 +29,9 @@ pub(crate) struct Tags {
     /// In strips from west to east, each from south to north, so that a reader's tags lie close together in memory.
     placed: Vec<Placement>,
     registers: Vec<Tag>,
-    /// For each reader, the tags within its read range.
+    /// For each reader, the tags within the read range of any of its antennas.
     reach: Vec<Vec<u32>>,
-    readers: Vec<Point>,
+    stations: Arc<[Station]>,
     seed: u64,
     arrangement: u64,
     gen2: Vec<Gen2>,
@@ -43,8 +44,8 @@ pub(crate) struct Tags {
 }
 
 impl Tags {
-    pub fn new(mut placed: Vec<Placement>, antennas: &[Antenna], seed: u64) -> Self {
-        let strip_len = (placed.len() / antennas.len().isqrt().max(1) / 4).max(256);
+    pub fn new(mut placed: Vec<Placement>, stations: &Arc<[Station]>, seed: u64) -> Self {
+        let strip_len = (placed.len() / stations.len().isqrt().max(1) / 4).max(256);
         let by = |key: fn(&Point) -> f64| {
             move |a: &Placement, b: &Placement| key(&a.at).total_cmp(&key(&b.at)).then_with(|| a.epc.cmp(&b.epc))
         };
@@ -65,15 +66,20 @@ impl Tags {
             }
             reach
         };
-        let reach = antennas.par_iter().map(reach_of).collect();
+        let reach_of_all = |station: &Station| {
+            let mut reach: Vec<_> = station.antennas.iter().flat_map(reach_of).collect();
+            reach.sort_unstable();
+            reach.dedup();
+            reach
+        };
+        let reach = stations.par_iter().map(reach_of_all).collect();
         let registers = placed.iter().map(|tag| if tag.plain { Tag::plain() } else { Tag::with_seat(None) }).collect();
-        let readers = antennas.iter().map(|antenna| antenna.at).collect();
         Self {
-            power: Power::new(antennas.len(), placed.len()),
+            power: Power::new(stations.len(), placed.len()),
             placed,
             registers,
             reach,
-            readers,
+            stations: stations.clone(),
             seed,
             arrangement: 0,
             gen2: Vec::new(),
@@ -170,9 +176,9 @@ impl Tags {
             Gen2 { identity, nearest_reader: f32::INFINITY, flags: Flags::new(identity) }
         };
         self.gen2 = self.placed.iter().map(state).collect();
-        for (reach, &reader) in self.reach.iter().zip(&self.readers) {
+        for (reach, station) in self.reach.iter().zip(self.stations.iter()) {
             for &tag in reach {
-                let metres = self.placed[tag as usize].at.distance(reader) as f32;
+                let metres = station.metres_to(self.placed[tag as usize].at) as f32;
                 let nearest = &mut self.gen2[tag as usize].nearest_reader;
                 *nearest = nearest.min(metres);
             }
@@ -195,17 +201,10 @@ impl Tags {
         self.placed.iter().zip(reached).filter_map(|(tag, reached)| reached.then_some(&tag.epc)).collect()
     }
 
-    /// Sends a command to the tags in reach of `reader`, which stands at `from`. Those near a jammer cannot hear it.
-    pub fn run(
-        &mut self,
-        reader: usize,
-        from: Point,
-        jammers: &[&Antenna],
-        command: &Indexed,
-        luck: Luck,
-    ) -> v1::Reply {
-        let Self { placed, registers, reach, .. } = self;
-        let distance = |tag: u32| placed[tag as usize].at.distance(from);
+    /// Sends a command to the tags in reach of `reader`. Those near a jammer cannot hear it.
+    pub fn run(&mut self, reader: usize, jammers: &[&Antenna], command: &Indexed, luck: Luck) -> v1::Reply {
+        let Self { placed, registers, reach, stations, .. } = self;
+        let distance = |tag: u32| stations[reader].metres_to(placed[tag as usize].at);
         let hears = |&tag: &u32| !is_jammed(&placed[tag as usize], jammers) && !luck.misses_command(tag);
         let audience = reach[reader].iter().copied().filter(hears);
         let epc = |tag: u32| placed[tag as usize].epc.as_bytes();

@@ -11,7 +11,7 @@ use super::fading::{self, CHANNELS, Fades};
 use super::flags::{Moment, Select};
 use super::link::Mode;
 use crate::world::tags::{Tags, is_jammed};
-use crate::world::{Antenna, LlrpOptions};
+use crate::world::{Antenna, LlrpOptions, Station};
 
 /// From the start of an AISpec to its first command.
 const START_UP: Duration = Duration::from_millis(30);
@@ -21,7 +21,7 @@ const SELECT_TIME: Duration = Duration::from_millis(4);
 const QUIET_TIME: Duration = Duration::from_millis(6);
 /// Powered tags have their flags' persistence renewed this often, which is well within Gen2's least of 2 s.
 const REFRESH_EVERY: Duration = Duration::from_secs(1);
-/// Several antennas stand on a ring of this radius, in metres.
+/// Several antennas that the facility does not list stand on a ring of this radius, in metres.
 const RING: f64 = 1.0;
 const NEAREST_METRES: f64 = 0.5;
 const FULL_POWER_DBM: f32 = 30.0;
@@ -76,6 +76,15 @@ struct Link {
     rssi: f32,
 }
 
+impl Link {
+    /// The tag is `further` times as far from this antenna as from its nearest.
+    fn new(tag: u32, metres: f64, further: f64, floor: &Floor<'_>) -> Self {
+        let best_db = fading::margin_db(floor.tags.gen2(tag).identity, floor.options.weak, floor.options.weakest);
+        // Power falls with the square of distance, and backscatter with its fourth power.
+        Self { tag, margin_db: best_db - 20.0 * further.log10() as f32, rssi: -40.0 - 40.0 * metres.log10() as f32 }
+    }
+}
+
 #[derive(Clone, Copy)]
 struct Powered {
     tag: u32,
@@ -103,7 +112,7 @@ struct Visit {
 
 pub(crate) struct Transceiver {
     reader: usize,
-    place: Antenna,
+    station: Station,
     seed: u64,
     rng: Rng,
     /// The arrangement of tags that the ports' links are of.
@@ -118,11 +127,11 @@ pub(crate) struct Transceiver {
 }
 
 impl Transceiver {
-    pub fn new(reader: usize, place: Antenna, seed: u64) -> Self {
+    pub fn new(reader: usize, station: Station, seed: u64) -> Self {
         let seed = derive(seed, &[reader as u64]);
         Self {
             reader,
-            place,
+            station,
             seed,
             rng: Rng::with_seed(seed),
             arrangement: None,
@@ -182,36 +191,55 @@ impl Transceiver {
         Moment { micros: self.at.as_micros() as u64, carrier: self.carrier, persistence: options.persistence }
     }
 
-    /// Works out each antenna's tags. Together they reach what the reader does in the facility file.
+    /// Works out each antenna's tags.
     fn survey(&mut self, floor: &mut Floor<'_>) {
+        self.ports = (0..floor.options.ports()).map(|_| Port::default()).collect();
+        floor.tags.prepare_gen2();
+        match self.station.as_point() {
+            Some(point) => self.survey_ring(point, floor),
+            None => self.survey_listed(floor),
+        }
+        self.arrangement = Some(floor.tags.arrangement());
+        self.visit = None;
+    }
+
+    fn survey_listed(&mut self, floor: &Floor<'_>) {
+        for antenna in &self.station.antennas {
+            let Some(port) = self.ports.get_mut(usize::from(antenna.port).wrapping_sub(1)) else { continue };
+            for &tag in floor.tags.reach(self.reader) {
+                let metres = floor.tags.placed(tag).at.distance(antenna.at);
+                if metres <= antenna.read_range {
+                    let metres = metres.max(NEAREST_METRES);
+                    let nearest = f64::from(floor.tags.gen2(tag).nearest_reader).max(NEAREST_METRES);
+                    port.links.push(Link::new(tag, metres, metres / nearest, floor));
+                }
+            }
+        }
+    }
+
+    /// Together the antennas of a ring reach what the reader does in the facility file.
+    fn survey_ring(&mut self, reader: Antenna, floor: &Floor<'_>) {
         let count = floor.options.ports();
-        let radius = if count == 1 { 0.0 } else { RING.min(self.place.read_range / 2.0) };
-        let centre = self.place.at;
+        let radius = if count == 1 { 0.0 } else { RING.min(reader.read_range / 2.0) };
+        let centre = reader.at;
         let on_ring = |port: u16| {
             let angle = TAU * f64::from(port) / f64::from(count);
             Point { x: centre.x + radius * angle.cos(), y: centre.y + radius * angle.sin(), ..centre }
         };
         let places: Vec<_> = (0..count).map(on_ring).collect();
-        self.ports = places.iter().map(|_| Port::default()).collect();
-        floor.tags.prepare_gen2();
         for &tag in floor.tags.reach(self.reader) {
             let state = floor.tags.gen2(tag);
             let at = floor.tags.placed(tag).at;
             let metres = |place: Point| place.distance(at).max(NEAREST_METRES);
             let nearest = places.iter().map(|&place| metres(place)).fold(f64::INFINITY, f64::min);
             let further_than_another_reader = metres(centre) / f64::from(state.nearest_reader).max(NEAREST_METRES);
-            let best_db = fading::margin_db(state.identity, floor.options.weak, floor.options.weakest);
             for (port, &place) in self.ports.iter_mut().zip(&places) {
                 let metres = metres(place);
-                if metres <= self.place.read_range.max(nearest) {
-                    // Power falls with the square of distance, and backscatter with its fourth power.
-                    let margin_db = best_db - 20.0 * (further_than_another_reader * metres / nearest).log10() as f32;
-                    port.links.push(Link { tag, margin_db, rssi: -40.0 - 40.0 * metres.log10() as f32 });
+                if metres <= reader.read_range.max(nearest) {
+                    port.links.push(Link::new(tag, metres, further_than_another_reader * metres / nearest, floor));
                 }
             }
         }
-        self.arrangement = Some(floor.tags.arrangement());
-        self.visit = None;
     }
 
     /// Turns the carrier on, for a new antenna or a new hop, sends the Selects and opens a round.

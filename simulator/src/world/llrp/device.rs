@@ -49,7 +49,8 @@ pub(super) struct Device {
 }
 
 impl Device {
-    pub fn new(world: Arc<World>, reader: usize, options: LlrpOptions) -> Self {
+    pub fn new(world: Arc<World>, reader: usize, mut options: LlrpOptions) -> Self {
+        options.plug_in(&world.stations[reader]);
         let mut outbox = Outbox::default();
         outbox.delay = options.report_delay;
         Self {
@@ -73,6 +74,7 @@ impl Device {
         let before = self.options;
         change(&mut self.options);
         self.options.antennas = before.antennas;
+        self.options.empty = before.empty;
         self.outbox.delay = self.options.report_delay;
         self.runner.transceiver.forget_links();
         for port in (1..=before.ports()).filter(|&port| before.detects(port) != self.options.detects(port)) {

@@ -2,6 +2,8 @@
 
 use std::time::Duration;
 
+use crate::world::Station;
+
 /// How a simulated LLRP reader behaves. The default is like an Impinj reader with one antenna.
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
@@ -12,7 +14,7 @@ pub struct LlrpOptions {
     pub state_aware: bool,
     /// Whether it has Impinj's search modes. Unless one is set, it then queries both flags, except in session 1.
     pub search_modes: bool,
-    /// Its antennas, from 1 to 32. Several stand on a ring of 1 m.
+    /// Its antennas, from 1 to 32. Several stand on a ring of 1 m. A reader that lists antennas in the facility has those instead.
     pub antennas: u16,
     /// The share of tags that are weak. The rest answer in 99% of hops.
     pub weak: f64,
@@ -42,6 +44,8 @@ pub struct LlrpOptions {
     pub left_mode: Option<u16>,
     /// The first word of the only EPCs that another program's filter lets in.
     pub left_filter: Option<u16>,
+    /// The ports with nothing plugged in.
+    pub(super) empty: u32,
 }
 
 impl Default for LlrpOptions {
@@ -65,6 +69,7 @@ impl Default for LlrpOptions {
             left_sensitivity_dbm: None,
             left_mode: None,
             left_filter: None,
+            empty: 0,
         }
     }
 }
@@ -73,6 +78,19 @@ impl LlrpOptions {
     /// Like a Zebra reader: state-aware, with 32 filters, and up to a second on a busy antenna.
     pub fn zebra() -> Self {
         Self { state_aware: true, search_modes: false, longest_stay: Duration::from_secs(1), ..Self::default() }
+    }
+
+    /// Takes the ports of a reader that lists its antennas.
+    pub(super) fn plug_in(&mut self, station: &Station) {
+        if station.as_point().is_some() {
+            return;
+        }
+        self.antennas = 1;
+        self.empty = u32::MAX;
+        for antenna in station.antennas.iter().filter(|antenna| (1..=32).contains(&antenna.port)) {
+            self.antennas = self.antennas.max(antenna.port);
+            self.empty &= !(1 << (antenna.port - 1));
+        }
     }
 
     pub(crate) fn ports(&self) -> u16 {
@@ -84,7 +102,7 @@ impl LlrpOptions {
     }
 
     pub(super) fn detects(&self, port: u16) -> bool {
-        !has_port(self.undetected, port)
+        !has_port(self.undetected | self.empty, port)
     }
 
     pub(super) fn select_filters(&self) -> u16 {

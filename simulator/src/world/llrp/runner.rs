@@ -49,7 +49,7 @@ pub(super) struct Runner {
 
 impl Runner {
     pub fn new(world: Arc<World>, reader: usize) -> Self {
-        let transceiver = Transceiver::new(reader, world.antennas[reader].clone(), world.channel.seed);
+        let transceiver = Transceiver::new(reader, world.stations[reader].clone(), world.channel.seed);
         Self { world, reader, transceiver, running: None, held: Held::default(), held_as: ReportSpec::default() }
     }
 
@@ -65,7 +65,7 @@ impl Runner {
     pub fn start(&mut self, spec: RoSpec, default_report: ReportSpec, now: Duration, outbox: &mut Outbox) {
         let until = now + spec.duration.unwrap_or(FOR_EVER);
         let world = &self.world;
-        lock(&world.fields).open(&world.antennas, self.reader, spec.id.into(), 0, world.began + until);
+        lock(&world.fields).open(&world.stations, self.reader, spec.id.into(), 0, world.began + until);
         outbox.event(now, ROSPEC_EVENT, Out::new().u8(0).u32(spec.id).u32(0));
         self.transceiver.start(spec.steps[0].antennas.clone(), now);
         let report = spec.report.unwrap_or(default_report);
@@ -106,7 +106,7 @@ impl Runner {
         let running = self.running.as_mut()?;
         let mut tags = lock(&self.world.tags);
         let rivals = lock(&self.world.fields).rivals(self.reader);
-        let jammers = rivals.into_iter().map(|rival| &self.world.antennas[rival]).collect();
+        let jammers = self.world.antennas_of(&rivals);
         let mut floor = Floor { tags: &mut tags, jammers, options };
         while let Some(read) = self.transceiver.next_read(&mut floor, running.step_ends().min(now)) {
             running.reads += 1;

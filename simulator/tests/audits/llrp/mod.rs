@@ -1,5 +1,6 @@
 //! Audits through LLRP, on virtual time.
 
+mod antennas;
 mod field;
 mod floors;
 mod habits;
