@@ -114,6 +114,7 @@ impl Audit<'_> {
                 strangers: self.ledger.strangers(),
                 expected_strangers: self.ledger.expected_strangers(),
                 last_readers: &request.last_readers,
+                last_ports: &request.last_ports,
                 unheard_before: &request.unheard_before,
                 taking_part,
                 lore: hub.lore.clone(),

@@ -26,6 +26,8 @@ pub struct Request {
     /// For each listed tag, the index of the reader that last heard it. It may be empty. It decides the verdict
     /// when a reader fails or is disabled.
     pub last_readers: Vec<Option<u16>>,
+    /// For each listed tag, the port at which its last reader had it, or 0 if that is unknown. It may be empty.
+    pub(crate) last_ports: Vec<u16>,
     /// For each listed tag, whether the last audit failed to hear it, and so left it no stale flag. It may be empty.
     pub unheard_before: Vec<bool>,
     /// How sure a `missing` from an LLRP reader must be.
@@ -54,6 +56,7 @@ impl Request {
             timing: Timing::default(),
             seed: 0,
             last_readers: Vec::new(),
+            last_ports: Vec::new(),
             unheard_before: Vec::new(),
             promise: Promise::default(),
             strangers: Vec::new(),

@@ -58,7 +58,7 @@ pub async fn probe_for(reader: &dyn Connect, settings: &Settings, promise: Promi
     reader.check_antennas()?;
     let began = Instant::now();
     let (_lease, no_end) = watch::channel(began + Duration::from_secs(86_400));
-    let mut wanted = Listen { spans_a: promise.spans().into(), spans_b: 2.0, session_3: false, check: true };
+    let mut wanted = Listen { spans_a: promise.spans().into(), spans_b: 2.0, check: true, ..Listen::default() };
     let mut listening = Listening::new(Scanner::new(reader.clone(), no_end), &wanted);
     let mut listened = Listened::default();
     let mut tags: Vec<HeardTag> = Vec::new();

@@ -7,9 +7,11 @@ use rollcall_common::{Epc, Promise};
 use rollcall_proto::v1::{HeardTag, Listen, Listened, Reply, Round, Scan, ScanLimits};
 
 use super::calls::Calls;
+use super::looks::Looks;
 use super::repeats::Repeats;
 use super::sought::Sought;
-use crate::facility::ReaderId;
+use crate::facility::{Reader, ReaderId};
+use crate::inventory::MAX_TAGS;
 use crate::protocol::reply;
 use crate::protocol::turns::{Action, Effort, Read, Taken};
 
@@ -40,6 +42,14 @@ struct Signal {
     rssi: Option<i32>,
 }
 
+impl Signal {
+    fn read(self, epc: Epc, wait: f64) -> Read {
+        let strength = self.rssi.map_or(NO_RSSI_DBM, |rssi| rssi.clamp(-128, 127) as i16);
+        let antenna = u16::try_from(self.antenna).unwrap_or(0);
+        Read { epc, strength, slow: wait > QUICK_LOOK, antenna, wait: wait as u16 }
+    }
+}
+
 pub(super) struct Listener {
     pub reader: usize,
     pub id: ReaderId,
@@ -67,6 +77,9 @@ pub(super) struct Listener {
     pub repeats: Option<Repeats>,
     pub calls: Option<Calls>,
     calling: bool,
+    looks: Looks,
+    /// The port whose look is running.
+    looking_at: Option<u16>,
     pub scans: u64,
     spent: Duration,
     taken: Taken,
@@ -77,10 +90,10 @@ fn time(millis: u32) -> Duration {
 }
 
 impl Listener {
-    pub fn new(reader: usize, id: ReaderId, limits: ScanLimits, promise: Promise, session_3: bool) -> Self {
+    pub fn new(reader: usize, site: &Reader, limits: ScanLimits, promise: Promise, session_3: bool) -> Self {
         Self {
             reader,
-            id,
+            id: site.id.clone(),
             limits,
             failed: false,
             out_of_time: false,
@@ -98,6 +111,8 @@ impl Listener {
             repeats: None,
             calls: None,
             calling: false,
+            looks: Looks::new(site),
+            looking_at: None,
             scans: 0,
             spent: Duration::ZERO,
             taken: Taken::default(),
@@ -158,6 +173,8 @@ impl Listener {
         self.earlier_turns.a += self.this_turn.a;
         self.earlier_turns.b += self.this_turn.b;
         self.this_turn = Spans::default();
+        self.looking_at = None;
+        self.looks.end_turn(&mut self.taken.reads);
         Taken { reader: self.reader, ..std::mem::take(&mut self.taken) }
     }
 
@@ -187,10 +204,43 @@ impl Listener {
         }
         let wanted = self.wanted(sought);
         let check = !self.checked && sought.is_anything_left();
-        let listen = Listen { spans_a: wanted.a, spans_b: wanted.b, session_3: self.session_3, check };
+        let listen = Listen { spans_a: wanted.a, spans_b: wanted.b, session_3: self.session_3, check, look_at: 0 };
         let scan = Scan { millis: self.scan_time().as_millis() as u32, select: Vec::new() };
         let looks = if self.repeats.is_some() { Duration::ZERO } else { LONGEST_LOOKS };
         self.send(Round { command: listen.encode_to_vec().into(), scan: Some(scan), ..Round::default() }, looks)
+    }
+
+    fn begin_looks(&mut self, sought: &Sought) -> Action {
+        let hears = |port: u16| self.latest.antennas.iter().any(|at| at.port == u32::from(port) && at.tags > 0);
+        self.looks.plan(&self.taken.reads, |epc| sought.last_port(epc, self.reader), hears);
+        self.look()
+    }
+
+    /// Looks have only the time that the listening has left over, and take none from a later turn.
+    fn look(&mut self) -> Action {
+        let may_go_on = self.looks.spent < self.time_left() && self.taken.reads.len() <= MAX_TAGS;
+        self.looking_at = self.looks.next().filter(|_| may_go_on);
+        let Some(port) = self.looking_at else { return Action::Finish(self.reader) };
+        let listen = Listen { look_at: port.into(), ..Listen::default() };
+        let scan = Scan { millis: self.scan_time().as_millis() as u32, select: Vec::new() };
+        self.send(Round { command: listen.encode_to_vec().into(), scan: Some(scan), ..Round::default() }, LONGEST_LOOKS)
+    }
+
+    fn take_look(&mut self, reply: &Reply) -> Result<(), &'static str> {
+        let listened = Listened::decode(&reply.strings[..]).map_err(|_| "it is not a report of listening")?;
+        for HeardTag { epc, antenna, rssi, .. } in listened.looked {
+            let epc = Epc::from_bytes(&epc).map_err(|_| "it holds a malformed EPC")?;
+            // A tag that only a look has heard is there all the same, and has sat out all the listening.
+            let read = Signal { antenna, rssi }.read(epc, self.earned());
+            if self.looks.hear(&read.epc, read.antenna, read.strength) {
+                self.taken.reads.push(read);
+            }
+        }
+        Ok(())
+    }
+
+    fn reject(&self, flaw: &str) -> Action {
+        self.fail(format!("its reply does not fit the round: {flaw}"))
     }
 
     fn shortfall(&self) -> String {
@@ -234,17 +284,24 @@ impl Listener {
 
     pub fn handle(&mut self, reply: Reply, sought: &mut Sought) -> Action {
         let measured = Duration::from_micros(reply.measured_micros).clamp(SHORTEST_ROUND, LONGEST_TURN);
-        self.spent += measured;
         self.taken.measured += measured;
+        if let Some(port) = self.looking_at {
+            self.looks.charge(port, measured);
+            return match self.take_look(&reply) {
+                Ok(()) => self.look(),
+                Err(flaw) => self.reject(flaw),
+            };
+        }
+        self.spent += measured;
         let finished = match reply.strings.is_empty() {
             true => self.take_scan(&reply, sought),
             false => self.take_listened(&reply, sought),
         };
         match finished {
-            Ok(true) => Action::Finish(self.reader),
+            Ok(true) => self.begin_looks(sought),
             Ok(false) if self.calling => self.call(),
             Ok(false) => self.listen(sought),
-            Err(flaw) => self.fail(format!("its reply does not fit the round: {flaw}")),
+            Err(flaw) => self.reject(flaw),
         }
     }
 
@@ -308,9 +365,7 @@ impl Listener {
         // Where every tag answers rarely, the target has grown to match already.
         let share = if self.latest.low_share > 0.0 { self.latest.low_share } else { 1.0 };
         let is_new = sought.hear(&epc, self.reader, wait * share);
-        let strength = signal.rssi.map_or(NO_RSSI_DBM, |rssi| rssi.clamp(-128, 127) as i16);
-        let antenna = u16::try_from(signal.antenna).unwrap_or(0);
-        self.taken.reads.push(Read { epc, strength, slow: wait > QUICK_LOOK, antenna, wait: wait as u16 });
+        self.taken.reads.push(signal.read(epc, wait));
         is_new
     }
 }

@@ -7,6 +7,7 @@ mod calls;
 mod figures;
 mod lanes;
 mod listener;
+mod looks;
 mod remarks;
 mod repeats;
 mod sought;
@@ -41,6 +42,8 @@ pub(crate) struct Brief<'a> {
     /// For each listed tag, the reader that last heard it, and whether the last audit failed to. Both may be empty.
     pub last_readers: &'a [Option<u16>],
     pub unheard_before: &'a [bool],
+    /// For each listed tag, the port at which its last reader had it, or 0. It may be empty.
+    pub last_ports: &'a [u16],
     /// For each reader of the facility, whether it takes part.
     pub taking_part: Vec<bool>,
     pub lore: Arc<Mutex<Lore>>,
@@ -70,8 +73,8 @@ impl Gen2 {
         lock(&lore).swap_sessions = !swap_sessions;
         let in_session_3 = lanes::choose(brief.facility, brief.plan);
         let listener = |(reader, limits): (usize, ScanLimits)| {
-            let id = brief.facility.readers()[reader].id.clone();
-            (reader, Listener::new(reader, id, limits, brief.promise, in_session_3[reader] != swap_sessions))
+            let site = &brief.facility.readers()[reader];
+            (reader, Listener::new(reader, site, limits, brief.promise, in_session_3[reader] != swap_sessions))
         };
         let commodity = limits.keys().copied().collect();
         let listeners = limits.into_iter().map(listener).collect();

@@ -21,6 +21,7 @@ pub(super) struct Sought {
     listed: Arc<Inventory>,
     strangers: Arc<Inventory>,
     last_readers: Vec<Option<u16>>,
+    last_ports: Vec<u16>,
     /// For each reader, the listed tags that it heard in the last audit.
     recent: BTreeMap<usize, Vec<u32>>,
     taking_part: Vec<bool>,
@@ -49,6 +50,7 @@ impl Sought {
             listed: brief.listed,
             strangers: brief.strangers,
             last_readers: brief.last_readers.to_vec(),
+            last_ports: brief.last_ports.to_vec(),
             recent,
             taking_part: brief.taking_part,
             commodity,
@@ -103,6 +105,12 @@ impl Sought {
 
     fn last_reader(&self, tag: usize) -> Option<usize> {
         self.last_readers.get(tag).copied().flatten().map(usize::from)
+    }
+
+    /// The port at which a tag was last heard, if that was by this reader.
+    pub fn last_port(&self, epc: &Epc, reader: usize) -> Option<u16> {
+        let tag = self.listed.position(epc).filter(|&tag| self.last_reader(tag) == Some(reader))?;
+        self.last_ports.get(tag).copied().filter(|&port| port != 0)
     }
 
     /// The unheard tags that a reader last heard, or that none has.

@@ -2,6 +2,7 @@
 //! evidence. The coordinator says how much is wanted. `docs/readers.md` gives the method.
 
 mod checks;
+mod compare;
 mod heard;
 mod round_trip;
 mod tally;
@@ -96,6 +97,9 @@ impl Listening {
 
     /// Does the next part of what is wanted, and says how things stand.
     pub async fn advance(&mut self, wanted: &Listen) -> Result<Listened, RadioError> {
+        if wanted.look_at != 0 {
+            return self.look_at(wanted.look_at).await;
+        }
         if !self.prepared {
             self.round_trip = self.find_round_trip().await?;
             self.prepared = true;
@@ -269,6 +273,7 @@ impl Listening {
             low_share: self.low_share().unwrap_or(0.0),
             antennas: self.tallies.iter().filter(|(_, tally)| !tally.time.is_zero()).map(antenna).collect(),
             warnings,
+            looked: Vec::new(),
         }
     }
 }

@@ -1,13 +1,16 @@
 //! Readers that list their antennas.
 
+use std::time::Duration;
+
 use rollcall_agent::Radio;
+use rollcall_coordinator::audit::Outcome;
 use rollcall_coordinator::facility::{Facility, Point};
 use rollcall_coordinator::inventory::Placement;
 use rollcall_coordinator::protocol::Protocol;
 use rollcall_proto::v1::Lease;
 use rollcall_simulator::{Channel, Scenario, Site, Stock};
 
-use super::{Rig, warns};
+use super::{Rig, seconds, warns};
 use crate::{exact_audit, request};
 
 /// A reader in a cupboard at 100 m, far from its antennas. They are at ports 2 and 5, and the second is `apart` metres east.
@@ -84,4 +87,30 @@ async fn overlaps_are_counted_between_antennas() {
         }
         assert_eq!(world.overlaps(), overlaps, "at {x} m");
     }
+}
+
+/// An audit of 200 tags, some of them gone, with at most `turn_time` for the reader.
+async fn audit_rooms(apart: f64, second_zone: &str, turn_time: Duration) -> Outcome {
+    let mut scenario = scenario(&rooms(apart, second_zone), 200);
+    scenario.tags.truncate(195);
+    let rig = Rig::new(scenario.build(Channel::default()).unwrap(), |_| ());
+    rig.start(|settings| settings.turn_time = turn_time).await.complete_audit().await
+}
+
+#[tokio::test(start_paused = true)]
+async fn only_antennas_that_overlap_across_zones_take_looks_and_those_change_no_other_figure() {
+    let ample = Duration::from_secs(600);
+    assert_eq!(audit_rooms(9.5, "East", ample).await.llrp, audit_rooms(9.5, "West", ample).await.llrp);
+
+    let one_zone = audit_rooms(6.0, "West", ample).await;
+    let two_zones = audit_rooms(6.0, "East", ample).await;
+    let extra = seconds(&two_zones) - seconds(&one_zone);
+    assert!((3.0..12.0).contains(&extra), "{extra}");
+    let figures = |outcome: &Outcome| outcome.llrp.map(|llrp| [llrp.scans, llrp.slow_tags, llrp.extended]);
+    assert_eq!(figures(&two_zones), figures(&one_zone));
+    assert_eq!(two_zones.warnings, one_zone.warnings);
+    assert_eq!(two_zones.caveat, one_zone.caveat);
+
+    let hurried = audit_rooms(6.0, "East", Duration::from_secs_f64(seconds(&one_zone) + 0.5)).await;
+    assert!(seconds(&hurried) < seconds(&one_zone) + 2.0, "{}", seconds(&hurried));
 }
