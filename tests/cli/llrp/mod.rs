@@ -3,6 +3,7 @@
 mod gen2_site;
 mod peers;
 mod tls;
+mod zones;
 
 use serde_json::json;
 

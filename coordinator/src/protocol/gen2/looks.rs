@@ -68,6 +68,7 @@ struct Dispute {
 pub(super) struct Looks {
     /// For each port that has any, those in other zones whose fields overlap its own.
     rivals: BTreeMap<u16, Vec<u16>>,
+    zones: BTreeMap<u16, Option<String>>,
     /// The port of each reference tag, which never moves.
     references: HashMap<Epc, u16>,
     /// The tags that have had their looks.
@@ -87,6 +88,7 @@ impl Looks {
             for rival in reader.antennas.iter().filter(is_rival) {
                 looks.rivals.entry(antenna.port).or_default().push(rival.port);
             }
+            looks.zones.insert(antenna.port, antenna.zone.clone());
             looks.references.extend(antenna.reference.clone().map(|epc| (epc, antenna.port)));
         }
         looks
@@ -98,7 +100,8 @@ impl Looks {
         for (place, read) in reads.iter().enumerate() {
             let Some(rivals) = self.rivals.get(&read.antenna) else { continue };
             let home = self.references.get(&read.epc).copied().or_else(|| last_port(&read.epc));
-            if home == Some(read.antenna) || !self.settled.insert(read.epc.clone()) {
+            let is_in_its_zone = home.is_some_and(|home| self.zones.get(&home) == self.zones.get(&read.antenna));
+            if is_in_its_zone || !self.settled.insert(read.epc.clone()) {
                 continue;
             }
             let home = home.filter(|home| rivals.contains(home) && hears(*home));
@@ -173,13 +176,13 @@ mod tests {
     use super::*;
     use crate::facility::Point;
 
-    /// Ports 1 to 3 overlap, each in its own zone. Port 4 is far from them.
+    /// Ports 1 to 3 overlap, each in its own zone. Port 4 is far from them, in the first one's zone.
     fn looks() -> Looks {
         let mut reader = Reader::at("r", 0.0, 0.0, 5.0, 8.0);
         for (port, x) in [(1, 0.0), (2, 4.0), (3, 8.0), (4, 50.0)] {
             let mut antenna = Antenna::of(&reader, port);
             antenna.position = Some(Point { x, y: 0.0, z: 0.0 });
-            antenna.zone = Some(format!("Room {port}"));
+            antenna.zone = Some(format!("Room {}", port % 3));
             reader.antennas.push(antenna);
         }
         Looks::new(&reader)
@@ -203,9 +206,9 @@ mod tests {
     }
 
     #[test]
-    fn a_tag_at_its_last_port_or_with_no_working_rival_needs_no_look() {
+    fn a_tag_in_its_last_zone_or_with_no_working_rival_needs_no_look() {
         for (port, last_port, others_hear) in
-            [(1, Some(1), true), (4, None, true), (0, None, true), (1, Some(2), false)]
+            [(1, Some(1), true), (1, Some(4), true), (4, None, true), (0, None, true), (1, Some(2), false)]
         {
             let mut looks = looks();
             looks.plan(&read_at(port), |_| last_port, |other| others_hear || other == port);
