@@ -7,6 +7,7 @@ images:
   - {name: rollcall, newName: registry.example.org/rollcall, newTag: 0.1.0}
 secretGenerator:
   - name: rollcall
+    # Add each floor's drawing, such as site/ground.png. A Secret holds 1 MiB in all.
     files: [site/rollcall.toml, site/facility.toml, site/server.crt, site/server.key, site/tokens.toml]
   - name: rollcall-agent
     files: [site/agent.toml, site/agent.token, site/ca.crt]

@@ -32,7 +32,13 @@ pub struct Plan {
 pub struct Demo {
     /// Where to serve the dashboard [default: 127.0.0.1:7421, or a free port if that is taken]
     #[arg(long, value_name = "ADDR")]
-    http: Option<std::net::SocketAddr>,
+    pub http: Option<std::net::SocketAddr>,
+    /// Where to serve gRPC, for commands [default: 127.0.0.1:7420, or a free port if that is taken]
+    #[arg(long, value_name = "ADDR")]
+    pub listen: Option<std::net::SocketAddr>,
+    #[arg(from_global)]
+    #[serde(skip)]
+    pub config: Option<std::path::PathBuf>,
 }
 
 #[derive(Debug, Args, Serialize)]

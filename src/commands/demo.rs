@@ -1,20 +1,62 @@
 //! `rollcall demo`.
 
+use std::net::SocketAddr;
+use std::path::PathBuf;
 use std::time::Duration;
 
 use rollcall_coordinator::access::{Port, PortError, Security};
 use rollcall_coordinator::facility::Facility;
 use rollcall_coordinator::grpc::Client;
+use rollcall_coordinator::input::{parse_toml, read_text};
 use rollcall_coordinator::inventory::{self, ReadOptions};
 use rollcall_coordinator::service::{Options, Server};
 use rollcall_proto::transport::Credentials;
+use serde::Deserialize;
 
 use crate::failure::Failure;
 use crate::settings::Settings;
-use crate::{print, signals};
+use crate::{args, print, signals};
 
-pub async fn run(settings: &Settings) -> Result<(), Failure> {
-    let facility = Facility::parse("the example", include_str!("../../examples/warehouse/facility.toml"))?;
+const FACILITY: &str = include_str!("../../examples/warehouse/facility.toml");
+const DRAWING: &[u8] = include_bytes!("../../examples/warehouse/ground.png");
+
+/// The addresses that a settings file names.
+#[derive(Default, Deserialize)]
+struct Named {
+    listen: Option<SocketAddr>,
+    http: Option<SocketAddr>,
+}
+
+/// Which ports the user chose. The merged settings cannot tell a default from a choice of the same address.
+struct Chosen {
+    listen: bool,
+    http: bool,
+}
+
+impl Chosen {
+    fn of(args: &args::Demo) -> Result<Self, Failure> {
+        let variable = |name: &str| std::env::var_os(name).filter(|value| !value.is_empty());
+        let named: Named = match args.config.clone().or(variable("ROLLCALL_CONFIG").map(PathBuf::from)) {
+            Some(path) => parse_toml(&path.display().to_string(), &read_text(&path)?)?,
+            None => Named::default(),
+        };
+        Ok(Self {
+            listen: args.listen.or(named.listen).is_some() || variable("ROLLCALL_LISTEN").is_some(),
+            http: args.http.or(named.http).is_some() || variable("ROLLCALL_HTTP").is_some(),
+        })
+    }
+}
+
+/// A default that is taken gives way to a free port.
+async fn bind(address: SocketAddr, is_chosen: bool, security: &Security) -> Result<Port, Failure> {
+    match Port::bind(address, security).await {
+        Err(PortError::Bind(..)) if !is_chosen => Ok(Port::local().await?),
+        bound => Ok(bound?),
+    }
+}
+
+pub async fn run(args: &args::Demo, settings: &Settings) -> Result<(), Failure> {
+    let facility = Facility::parse_with("the example", FACILITY, |_| Ok(DRAWING.into()))?;
     let list = inventory::parse(
         "the example",
         include_bytes!("../../examples/warehouse/inventory.csv").into(),
@@ -26,12 +68,10 @@ pub async fn run(settings: &Settings) -> Result<(), Failure> {
     let (stop, mut security) = (signals::stop_on_signal()?, Security::default());
     signals::stop_on_hangup(stop.clone())?;
     security.insecure = settings.insecure;
-    let bind = async |address| match Port::bind(address, &security).await {
-        Err(PortError::Bind(..)) => Ok(Port::local().await?),
-        bound => bound.map_err(Failure::from),
-    };
-    let (grpc, web, data) =
-        (bind(settings.listen).await?, bind(settings.http).await?, tempfile::TempDir::with_prefix("rollcall-demo-")?);
+    let chosen = Chosen::of(args)?;
+    let grpc = bind(settings.listen, chosen.listen, &security).await?;
+    let web = bind(settings.http, chosen.http, &security).await?;
+    let data = tempfile::TempDir::with_prefix("rollcall-demo-")?;
     let mut options = Options::new(data.path().into());
     (options.patience.earlier_leases, options.retention) = (Duration::ZERO, Duration::from_secs(3600));
     let (server, coordinator) = (Server::open(facility, options).await?, grpc.url("http"));
@@ -49,4 +89,18 @@ pub async fn run(settings: &Settings) -> Result<(), Failure> {
     let busy = async { (stop.run_until_cancelled(busy).await, stop.cancel()).0 };
     let (ended, ()) = tokio::join!(biased; busy, server.run(grpc, web, security.gate.clone(), stop.clone()));
     Ok(ended.unwrap_or(Ok(()))?)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[tokio::test]
+    async fn a_taken_port_gives_way_only_if_nobody_chose_it() {
+        let holder = std::net::TcpListener::bind("127.0.0.1:0").unwrap();
+        let taken = holder.local_addr().unwrap();
+        let other = bind(taken, false, &Security::default()).await.unwrap();
+        assert_ne!(other.url("http"), format!("http://{taken}"));
+        assert!(bind(taken, true, &Security::default()).await.is_err());
+    }
 }

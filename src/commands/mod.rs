@@ -32,7 +32,7 @@ pub async fn run(command: Command, settings: Settings) -> Result<Ending, Failure
         Command::Audit(command) => return audit::run(command, client(&settings)?).await,
         Command::Plan(args) => plan::run(&args)?,
         Command::Probe(args) => probe::run(&args, &settings).await?,
-        Command::Demo(_) => demo::run(&settings).await?,
+        Command::Demo(args) => demo::run(&args, &settings).await?,
         Command::Compare(args) => compare::run(&args, &settings).await?,
         Command::Health(args) => health::run(&args, &settings).await?,
         Command::Completions { shell } => manual::completions(shell)?,

@@ -1,7 +1,9 @@
 //! `rollcall plan`.
 
+use std::path::{Path, PathBuf};
+
 use rollcall_coordinator::facility::Facility;
-use rollcall_coordinator::plan::Plan;
+use rollcall_coordinator::plan::{Advice, Plan};
 use rollcall_coordinator::view;
 
 use crate::failure::Failure;
@@ -11,8 +13,13 @@ pub fn run(args: &args::Plan) -> Result<(), Failure> {
     let facility = Facility::load(&args.facility)?;
     let plan = Plan::new(&facility);
     logging::warn_all(plan.warnings());
-    if let Some(page) = print::Target::optional(args.report.as_deref(), [args.facility.as_path()])? {
-        page.write(|out| out.write_all(view::plan_report(&facility, &plan).as_bytes()))?;
+    let folder = args.facility.parent().unwrap_or(Path::new(""));
+    let drawings = facility.floors().iter().filter_map(|floor| Some(folder.join(&floor.drawing.as_ref()?.file)));
+    let inputs: Vec<_> = drawings.chain([args.facility.clone()]).collect();
+    let page = print::Target::optional(args.report.as_deref(), inputs.iter().map(PathBuf::as_path))?;
+    let advice = Advice::new(&facility, &plan);
+    if let Some(page) = page {
+        page.write(|out| out.write_all(view::advised_plan_report(&facility, &plan, &advice).as_bytes()))?;
     }
-    print::to_stdout(|out| print::plan(out, &facility, &plan, args.format))
+    print::to_stdout(|out| print::plan(out, &facility, &plan, &advice, args.format))
 }

@@ -86,3 +86,28 @@ fn behind_a_login_every_page_and_report_keeps_markup_as_text_and_fits_a_phone() 
         check(report);
     }
 }
+
+#[test]
+#[ignore = "needs Chromium"]
+fn drawings_load_in_the_dashboard_and_in_reports_and_fit_a_phone() {
+    let cluster = Cluster::start(crate::floors::two_floors());
+    cluster.json("audit run --report audit.html");
+    cluster.run("plan facility.toml --report plan.html").exits(0);
+    let browser = Browser::start();
+    browser.be_a_phone();
+    let check = || {
+        browser.sees("h3", MARKUP);
+        let decoded = "const image = new Image();
+            image.src = document.querySelector('.drawing').getAttribute('href');
+            return image.decode().then(() => image.naturalWidth)";
+        assert_eq!(browser.script(decoded), 1120);
+        browser.assert_fits_the_screen();
+        browser.assert_quiet_console();
+    };
+    browser.open(&cluster.web);
+    check();
+    for report in ["audit.html", "plan.html"] {
+        browser.open_file(&cluster.folder.path().join(report));
+        check();
+    }
+}

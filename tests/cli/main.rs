@@ -10,6 +10,7 @@ mod durability;
 mod events;
 mod exports;
 mod failures;
+mod floors;
 mod harness;
 mod identities;
 mod limits;

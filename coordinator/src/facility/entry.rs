@@ -90,12 +90,12 @@ impl Entry {
         let (read_range, interference_range) =
             defaults.ranges(value(&self.read_range), value(&self.interference_range));
         let ids = |ids: &[Spanned<ReaderId>]| ids.iter().map(|id| id.get_ref().clone()).collect();
-        let has_placed_antennas = self.antenna.iter().any(|antenna| antenna.x.is_some());
+        let has_placed_antennas = self.antenna.iter().any(|antenna| antenna.x.is_some() || antenna.y.is_some());
         let mut reader = Reader {
             id: self.id.get_ref().clone(),
-            // A height alone may be meant for the antennas.
+            // Part of a position may be meant for the antennas.
             position: match (&self.x, &self.y) {
-                (None, None) if has_placed_antennas => None,
+                (None, _) | (_, None) if has_placed_antennas => None,
                 _ => position(&owner, [&self.x, &self.y, &self.z].map(value), [&self.x, &self.y, &self.z])?,
             },
             read_range,

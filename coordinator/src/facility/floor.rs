@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use imagesize::ImageType;
+use ring::digest::{SHA256, digest};
 
 /// The largest file of a drawing. Reports carry every floor's.
 pub const MAX_DRAWING_BYTES: u64 = 5 << 20;
@@ -33,6 +34,8 @@ pub struct Drawing {
     pub width: f64,
     /// Along `y`, in metres, by the picture's proportions.
     pub depth: f64,
+    /// Of the file, in hex.
+    pub(crate) digest: String,
 }
 
 impl std::fmt::Debug for Drawing {
@@ -61,7 +64,8 @@ impl Drawing {
         if media_type == "image/jpeg" && is_turned(&bytes) == Some(true) {
             proportion = proportion.recip();
         }
-        Ok(Self { file: file.into(), bytes: bytes.into(), media_type, width, depth: width * proportion })
+        let digest = digest(&SHA256, &bytes).as_ref()[..16].iter().map(|byte| format!("{byte:02x}")).collect();
+        Ok(Self { file: file.into(), bytes: bytes.into(), media_type, width, depth: width * proportion, digest })
     }
 }
 

@@ -149,6 +149,11 @@ impl Facility {
         &self.floors
     }
 
+    /// The index of the floor with this ID.
+    pub(crate) fn floor_index(&self, id: Option<&str>) -> Option<usize> {
+        self.floors.iter().position(|floor| Some(floor.id.as_str()) == id)
+    }
+
     /// The zones of all readers and antennas.
     pub fn zones(&self) -> BTreeSet<&str> {
         self.readers.iter().flat_map(Reader::zones).collect()

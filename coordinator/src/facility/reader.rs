@@ -128,6 +128,18 @@ impl Reader {
         self.zone_at(0).into_iter().chain(self.antennas.iter().filter_map(|antenna| antenna.zone.as_deref()))
     }
 
+    /// The zones of its antennas, or else its own, each once and with semicolons between them.
+    pub fn zones_in_words(&self) -> Option<String> {
+        let fields = self.fields();
+        let mut zones = Vec::new();
+        for zone in fields.iter().filter_map(|antenna| antenna.zone.as_deref()) {
+            if !zones.contains(&zone) {
+                zones.push(zone);
+            }
+        }
+        (!zones.is_empty()).then(|| zones.join("; "))
+    }
+
     /// Its reference tags, each with its antenna's port, or 0 for its own.
     pub fn references(&self) -> impl Iterator<Item = (u16, &Epc)> {
         let of_antennas = self.antennas.iter().filter_map(|antenna| Some((antenna.port, antenna.reference.as_ref()?)));

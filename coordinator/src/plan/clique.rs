@@ -8,7 +8,8 @@ use super::graph::Graph;
 const MAX_STEPS: usize = 60_000_000;
 
 /// Grows a clique from each node, busiest first, and keeps the largest. It stops at `colors`, which none can exceed.
-pub(super) fn find(graph: &Graph, colors: usize) -> Vec<usize> {
+/// Its steps are added to `spent`.
+pub(super) fn find(graph: &Graph, colors: usize, spent: &mut usize) -> Vec<usize> {
     let mut starts: Vec<usize> = (0..graph.node_count()).collect();
     starts.sort_by_key(|&node| Reverse(graph.degree(node)));
     let mut search = Search { graph, links: vec![0; starts.len()], marks: vec![false; starts.len()], steps: 0 };
@@ -22,6 +23,7 @@ pub(super) fn find(graph: &Graph, colors: usize) -> Vec<usize> {
             best = clique;
         }
     }
+    *spent += search.steps;
     best
 }
 

@@ -34,15 +34,23 @@ pub(super) fn in_order(graph: &Graph) -> Coloring {
     Coloring { colors, count: barred.len() }
 }
 
-/// Looks for a coloring with fewer colors than `best`, down to `lower_bound`.
-pub(super) fn improve(graph: &Graph, mut best: Coloring, lower_bound: usize) -> Coloring {
+/// Looks for a coloring with fewer colors than `best`, down to `lower_bound`, with at most `kick_steps` for dropping
+/// colors. Its steps are added to `spent`.
+pub(super) fn improve(
+    graph: &Graph,
+    mut best: Coloring,
+    lower_bound: usize,
+    kick_steps: usize,
+    spent: &mut usize,
+) -> Coloring {
     if best.count > lower_bound && best.count.saturating_mul(graph.arc_count()) <= MAX_STEPS {
+        *spent += best.count * graph.arc_count() + graph.node_count().pow(2);
         let other = recursive_largest_first(graph);
         if other.count <= best.count {
             best = other;
         }
     }
-    kick::drop_colors(graph, best, lower_bound)
+    kick::drop_colors(graph, best, lower_bound, kick_steps, spent)
 }
 
 /// Starts each color at the busiest uncolored node. It then prefers nodes whose neighbours are already shut out of

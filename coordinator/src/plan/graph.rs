@@ -38,7 +38,21 @@ impl Graph {
             row.sort_unstable();
             arcs.extend(row.into_iter().map(|neighbour| (node, neighbour)));
         }
-        let mut links = Csr::from_sorted_edges(&arcs).expect("each pair is visited once, and the rows are sorted");
+        Self::of_arcs(&arcs, readers)
+    }
+
+    /// The same graph without the edge between two nodes.
+    pub fn without(&self, a: usize, b: usize) -> Self {
+        let mut arcs = Vec::with_capacity(self.arc_count());
+        for node in 0..self.node_count() {
+            let kept = self.neighbours(node).filter(|&other| (node, other) != (a, b) && (node, other) != (b, a));
+            arcs.extend(kept.map(|other| (node as u32, other as u32)));
+        }
+        Self::of_arcs(&arcs, self.readers.clone())
+    }
+
+    fn of_arcs(arcs: &[(u32, u32)], readers: Vec<usize>) -> Self {
+        let mut links = Csr::from_sorted_edges(arcs).expect("each pair is visited once, and the rows are sorted");
         while links.node_count() < readers.len() {
             links.add_node(());
         }

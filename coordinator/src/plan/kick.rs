@@ -4,25 +4,30 @@
 use super::colorwave::Coloring;
 use super::graph::Graph;
 
-/// The table cells that one plan may visit, over all its attempts.
-const MAX_STEPS: usize = 100_000_000;
-
 /// An attempt to drop one color gives up after this many moves for each node.
 const MOVES_PER_NODE: usize = 500;
 
 /// Beyond this many nodes times colors, the tables cost more than one batch fewer is worth.
 const MAX_CELLS: usize = 8_000_000;
 
-/// Drops one color after another, until `lower_bound` is reached or the steps run out.
-pub(super) fn drop_colors(graph: &Graph, mut best: Coloring, lower_bound: usize) -> Coloring {
+/// Drops one color after another, until `lower_bound` is reached or `max_steps` table cells have been visited. Its
+/// steps are added to `spent`.
+pub(super) fn drop_colors(
+    graph: &Graph,
+    mut best: Coloring,
+    lower_bound: usize,
+    max_steps: usize,
+    spent: &mut usize,
+) -> Coloring {
     let mut rng = fastrand::Rng::with_seed(0);
     let mut steps = 0;
-    while best.count > lower_bound && best.count * graph.node_count() <= MAX_CELLS && steps < MAX_STEPS {
-        match Attempt::without_last_color(graph, &best, &mut steps).run(&mut rng) {
+    while best.count > lower_bound && best.count * graph.node_count() <= MAX_CELLS && steps < max_steps {
+        match Attempt::without_last_color(graph, &best, &mut steps).run(&mut rng, max_steps) {
             Some(fewer) => best = fewer,
             None => break,
         }
     }
+    *spent += steps;
     best
 }
 
@@ -58,10 +63,10 @@ impl<'a> Attempt<'a> {
         attempt
     }
 
-    fn run(mut self, rng: &mut fastrand::Rng) -> Option<Coloring> {
+    fn run(mut self, rng: &mut fastrand::Rng, max_steps: usize) -> Option<Coloring> {
         let graph = self.graph;
         for now in 0..(MOVES_PER_NODE * graph.node_count()) as u32 {
-            if self.waiting.is_empty() || *self.steps > MAX_STEPS {
+            if self.waiting.is_empty() || *self.steps > max_steps {
                 break;
             }
             let Some((place, color)) = self.mildest_move(now, rng) else { continue };

@@ -2,17 +2,26 @@
 //!
 //! Every search here is bounded by steps and seeded, so a facility gets the same plan on every machine.
 
+mod advice;
 mod clique;
 mod colorwave;
+mod coverage;
 mod graph;
 mod kick;
+mod separation;
 
 use std::collections::HashSet;
 use std::sync::OnceLock;
 
+pub use self::advice::Advice;
+pub use self::coverage::{Coverage, Gap};
 use self::graph::Graph;
+pub use self::separation::Separations;
 use crate::facility::Facility;
 use crate::input::quote;
+
+/// The table cells that a plan may visit to drop colors, over all its attempts.
+const MAX_KICK_STEPS: usize = 100_000_000;
 
 /// The batches of a facility's enabled readers. Readers are given by their index in [`Facility::readers`].
 #[derive(Debug, Clone)]
@@ -30,8 +39,8 @@ impl Plan {
     pub fn new(facility: &Facility) -> Self {
         let graph = Graph::new(facility);
         let first = colorwave::in_order(&graph);
-        let clique = clique::find(&graph, first.count);
-        let coloring = colorwave::improve(&graph, first, clique.len());
+        let clique = clique::find(&graph, first.count, &mut 0);
+        let coloring = colorwave::improve(&graph, first, clique.len(), MAX_KICK_STEPS, &mut 0);
 
         let mut batches = vec![Vec::new(); coloring.count];
         for (node, &color) in coloring.colors.iter().enumerate() {
@@ -48,6 +57,17 @@ impl Plan {
     /// The batches in the order they run, each in ascending order. No two readers of one batch interfere.
     pub fn batches(&self) -> &[Vec<usize>] {
         &self.batches
+    }
+
+    /// For each reader of the facility that was planned, the index of its batch.
+    pub(crate) fn batch_of_each(&self, facility: &Facility) -> Vec<Option<usize>> {
+        let mut batches = vec![None; facility.readers().len()];
+        for (index, batch) in self.batches.iter().enumerate() {
+            for &reader in batch {
+                batches[reader] = Some(index);
+            }
+        }
+        batches
     }
 
     /// Each pair of readers that interfere, lower index first, in ascending order.

@@ -3,6 +3,8 @@
 use maud::{Markup, html};
 
 use super::{counted, duration, grouped};
+use crate::facility::{Facility, ReaderId};
+use crate::plan::Plan;
 use crate::report::{Audit, State, Summary};
 
 /// A table of batches is cut after this many.
@@ -66,19 +68,43 @@ fn bar(start: f64, length: f64, whole: f64) -> Markup {
     }
 }
 
-/// The batches one after another.
+/// The batches one after another, as steps. Without the plan, their numbers are not known.
 pub(crate) fn timeline(summary: &Summary) -> Markup {
+    timeline_of(summary, "Step", |at| html! { (at + 1) })
+}
+
+/// The batches one after another, under the numbers that they have on the floor plan.
+pub(crate) fn timeline_by_plan(summary: &Summary, facility: &Facility, plan: &Plan) -> Markup {
+    let planned = plan.batch_of_each(facility);
+    let number = |readers: &[ReaderId]| {
+        let mut numbers = readers.iter().filter_map(|id| planned[facility.resolve(id.as_str())?]);
+        let first = numbers.next()?;
+        numbers.all(|other| other == first).then_some(first + 1)
+    };
+    let shown = summary.batches.iter().take(MOST_BATCHES);
+    let turns: Vec<_> = shown.map(|batch| number(&batch.readers).map(|number| (number, batch.pass))).collect();
+    let label = |at: usize| match turns[at] {
+        Some((number, _)) => html! { (number) @if turns[..at].contains(&turns[at]) { span.muted { " again" } } },
+        None => html! { "–" },
+    };
+    html! {
+        (timeline_of(summary, "Batch", label))
+        @if turns.contains(&None) { p.muted { "A dash is a batch that the facility no longer has." } }
+    }
+}
+
+fn timeline_of(summary: &Summary, heading: &str, label: impl Fn(usize) -> Markup) -> Markup {
     let lengths: Vec<_> = summary.batches.iter().map(|batch| batch.air_ms.max(batch.measured_ms)).collect();
     let passes = summary.batches.iter().any(|batch| batch.pass > 0);
     html! {
         table.compact {
             thead {
-                tr { th { "Batch" } th.n.wide { "Readers" } th.n { "Found" } th.bar { "Timeline" } th.n { "Time" } }
+                tr { th { (heading) } th.n.wide { "Readers" } th.n { "Found" } th.bar { "Timeline" } th.n { "Time" } }
             }
             tbody {
                 @for (at, batch) in summary.batches.iter().enumerate().take(MOST_BATCHES) {
                     tr {
-                        td.tight { (at + 1) @if passes { span.muted { ", pass " (batch.pass + 1) } } }
+                        td.tight { (label(at)) @if passes { span.muted { ", pass " (batch.pass + 1) } } }
                         td.n.wide { (batch.readers.len()) }
                         td.n { (grouped(batch.found)) }
                         (bar(lengths[..at].iter().sum(), lengths[at], lengths.iter().sum()))

@@ -2,17 +2,16 @@
 
 use std::collections::HashMap;
 
+use base64::Engine;
 use maud::{Markup, Render, html};
 
+use super::sheet::{Mark, Sheet, Spot, sheets};
 use super::{counted, grouped, link};
-use crate::facility::Facility;
+use crate::facility::{Antenna, Drawing, Facility};
 use crate::hub::ReaderStatus;
-use crate::plan::Plan;
+use crate::plan::{Coverage, Plan};
 use crate::report::{Report, Verdict};
 
-/// The room for the readers' ranges, and the margin around it, in the drawing's units.
-const ROOM: (f64, f64) = (840.0, 600.0);
-const MARGIN: f64 = 24.0;
 /// More lines than this would hide the floor.
 const MOST_EDGES: usize = 6000;
 /// With more readers than this, the keyboard skips the plan and uses the tables.
@@ -24,63 +23,25 @@ pub(crate) struct Floor<'a> {
     pub plan: &'a Plan,
     /// The audit whose missing tags are counted.
     pub report: Option<&'a Report>,
-    /// How the readers are now. With it, readers link to their tags.
+    /// How the readers are now. With it, readers link to their tags, and drawings are fetched and not embedded.
     pub live: Option<&'a [ReaderStatus]>,
 }
 
-/// Where everything is drawn.
-struct Geometry {
-    size: (f64, f64),
-    /// Units for each metre.
-    scale: f64,
-    places: Vec<(f64, f64)>,
-    /// About how far a reader is from its neighbours.
-    spacing: f64,
-    /// The top of the rows of readers that have no position, if there are any.
-    shelf: Option<f64>,
-}
-
-impl Geometry {
-    fn of(facility: &Facility) -> Self {
-        let discs: Vec<_> =
-            facility.readers().iter().filter_map(|it| Some((it.position?, it.read_range.max(0.5)))).collect();
-        let extent = |along: fn(&crate::facility::Point) -> f64| {
-            discs.iter().fold((f64::MAX, f64::MIN), |(low, high), (at, range)| {
-                (low.min(along(at) - range), high.max(along(at) + range))
-            })
-        };
-        let ((west, east), (south, north)) = (extent(|at| at.x), extent(|at| at.y));
-        let scale = (ROOM.0 / (east - west)).min(ROOM.1 / (north - south)).min(22.0);
-        let (width, depth) =
-            if discs.is_empty() { (0.0, 0.0) } else { ((east - west) * scale, (north - south) * scale) };
-        let (unplaced, full_width) = (facility.readers().len() - discs.len(), width.max(600.0) + 2.0 * MARGIN);
-        let pitch: f64 = if unplaced > 40 { 40.0 } else { 120.0 };
-        let (in_a_row, top) = (((full_width - 2.0 * MARGIN) / pitch) as usize, depth + 2.0 * MARGIN);
-        let mut on_shelf = (0..).map(|at: usize| {
-            // Every other one is set lower, so that a line between two does not run through a third.
-            let row = (at / in_a_row) as f64 * 0.8 + (at % 2) as f64 * 0.15;
-            (MARGIN + pitch * ((at % in_a_row) as f64 + 0.5), top + 44.0 + pitch * row)
-        });
-        let place = |reader: &crate::facility::Reader| match reader.position {
-            Some(at) => Some(((full_width - width) / 2.0 + (at.x - west) * scale, MARGIN + (north - at.y) * scale)),
-            None => on_shelf.next(),
-        };
-        let spread = if discs.is_empty() { pitch } else { (width * depth / discs.len() as f64).sqrt() };
-        Self {
-            places: facility.readers().iter().filter_map(place).collect(),
-            size: (
-                full_width,
-                top + if unplaced > 0 { 16.0 + pitch * 0.8 * unplaced.div_ceil(in_a_row) as f64 } else { 0.0 },
-            ),
-            spacing: if unplaced > 0 { spread.min(pitch) } else { spread },
-            shelf: (unplaced > 0).then_some(top),
-            scale: if discs.is_empty() { 0.0 } else { scale },
-        }
-    }
+/// What is worked out once for all floors.
+struct Facts<'a> {
+    batches: Vec<Option<usize>>,
+    /// By the reader that last heard them.
+    missing: HashMap<Option<&'a str>, u64>,
+    /// The pairs to join with a line.
+    edges: &'a [(usize, usize)],
 }
 
 fn unit(value: f64) -> String {
     format!("{value:.1}")
+}
+
+fn point((x, y): Spot) -> String {
+    format!("{x:.1} {y:.1}")
 }
 
 /// A count in at most four characters.
@@ -92,39 +53,176 @@ fn brief(count: u64) -> String {
     }
 }
 
+/// How large a sheet's markers are, as a share of their full size.
+fn marker_size(sheet: &Sheet<'_>) -> f64 {
+    (sheet.spacing * 0.3).clamp(2.0, 15.0) / 15.0
+}
+
+fn antenna_spots<'a>(sheet: &'a Sheet<'_>, mark: &'a Mark) -> impl Iterator<Item = (&'a Antenna, Spot)> {
+    mark.antennas.iter().filter_map(|antenna| Some((antenna, antenna.position.map(|at| sheet.spot(at.x, at.y))?)))
+}
+
+/// Shades what no antenna covers. The path counts in the grid's cells.
+fn uncovered(sheet: &Sheet<'_>, coverage: &Coverage) -> Markup {
+    let grid = coverage.grid;
+    let mut path = String::new();
+    for (row, columns) in &coverage.strips {
+        path += &format!("M{} {row}H{}v1H{0}z", columns.start, columns.end);
+    }
+    let corner = point(sheet.spot(grid.x.start, grid.y.start));
+    let transform = format!("translate({corner}) scale({} {})", grid.x.step * sheet.scale, -grid.y.step * sheet.scale);
+    html! { @if !path.is_empty() { path.uncovered transform=(transform) d=(path) {} } }
+}
+
 impl Floor<'_> {
-    fn state(&self, index: usize) -> &'static str {
-        let reader = &self.facility.readers()[index];
-        match (self.live, self.report) {
-            (Some(live), _) => live[index].state(),
-            _ if !reader.enabled => "disabled",
-            (_, Some(report)) if report.summary.failed_readers.contains(&reader.id) => "failed",
-            _ => "online",
+    /// The plan, with the gaps in `coverage` shaded.
+    pub(super) fn with_gaps(&self, coverage: &[Coverage]) -> Markup {
+        let facts = self.facts();
+        let sheets = sheets(self.facility);
+        let is_drawn = |&&(a, b): &&(usize, usize)| {
+            sheets.iter().any(|sheet| sheet.spot_of(a).is_some() && sheet.spot_of(b).is_some())
+        };
+        let between_floors = facts.edges.len() - facts.edges.iter().filter(is_drawn).count();
+        html! {
+            @for sheet in &sheets {
+                @let id = sheet.floor.map(|floor| floor.id.as_str());
+                @if sheets.len() > 1 { h3.storey { (id.unwrap_or("On no floor")) } }
+                @if sheet.marks.is_empty() && sheet.drawing().is_none() {
+                    p.muted { "No reader is on this floor." }
+                } @else {
+                    (self.sheet(sheet, &facts, coverage.iter().find(|coverage| coverage.floor.as_deref() == id)))
+                }
+            }
+            (self.legend(&facts, coverage))
+            @if between_floors > 0 {
+                p.muted {
+                    (counted(between_floors, "pair of readers interferes", "pairs of readers interfere"))
+                    " from one floor to another, which no line shows."
+                }
+            }
+            @if let Some(&never) = facts.missing.get(&None) {
+                p.muted {
+                    (counted(never as usize, "missing tag has", "missing tags have"))
+                    " never been heard, and so cannot be placed."
+                }
+            }
         }
     }
 
-    fn reader(&self, index: usize, batch: Option<usize>, missing: u64, geometry: &Geometry) -> Markup {
-        let (reader, (x, y), state) = (&self.facility.readers()[index], geometry.places[index], self.state(index));
-        let (id, size) = (reader.id.as_str(), (geometry.spacing * 0.3).clamp(2.0, 15.0) / 15.0);
-        let facts = [
+    fn facts(&self) -> Facts<'_> {
+        let mut missing = HashMap::new();
+        for tag in self.report.iter().flat_map(|report| report.with_verdict(Verdict::Missing)) {
+            *missing.entry(tag.reader.map(|id| self.facility.present_id(id))).or_insert(0) += 1;
+        }
+        let edges = self.plan.edges();
+        let edges = if edges.len() > MOST_EDGES { &[] } else { edges };
+        Facts { batches: self.plan.batch_of_each(self.facility), missing, edges }
+    }
+
+    fn state(&self, index: usize) -> &'static str {
+        let reader = &self.facility.readers()[index];
+        let has_failed = |report: &Report| {
+            report.summary.failed_readers.iter().any(|id| *id == reader.id || reader.formerly.contains(id))
+        };
+        match self.live {
+            Some(live) => live.get(index).map_or("offline", ReaderStatus::state),
+            None if !reader.enabled => "disabled",
+            None if self.report.is_some_and(has_failed) => "failed",
+            None => "online",
+        }
+    }
+
+    fn sheet(&self, sheet: &Sheet<'_>, facts: &Facts<'_>, coverage: Option<&Coverage>) -> Markup {
+        let line =
+            |&(a, b): &(usize, usize)| Some(format!("M{}L{}", point(sheet.spot_of(a)?), point(sheet.spot_of(b)?)));
+        let lines: String = facts.edges.iter().filter_map(line).collect();
+        let metres = 10f64.powf((120.0 / sheet.scale).log10().floor());
+        let label = sheet.floor.map_or("Floor plan".into(), |floor| format!("Floor plan: {}", floor.id));
+        html! {
+            svg.floor.dense[sheet.spacing < 50.0] viewBox={ "0 0 " (point(sheet.size)) } role="group" aria-label=(label) {
+                @if let Some(drawing) = sheet.drawing() { (self.drawing(sheet, drawing)) }
+                @if let Some(coverage) = coverage { (uncovered(sheet, coverage)) }
+                @for mark in &sheet.marks {
+                    @let state = self.state(mark.reader);
+                    @for (antenna, (x, y)) in antenna_spots(sheet, mark) {
+                        circle class={ "range b" (facts.batches[mark.reader].unwrap_or(0) % COLORS) }
+                            data-reader=(mark.reader) data-state=(state) r=(unit(antenna.read_range * sheet.scale))
+                            cx=(unit(x)) cy=(unit(y)) {}
+                    }
+                }
+                path.edges d=[(!lines.is_empty()).then_some(lines)] {}
+                @if sheet.scale > 0.0 {
+                    g transform={ "translate(6 " (unit(sheet.shelf.unwrap_or(sheet.size.1) - 12.0)) ")" } {
+                        path.rule d={ "M0-4v4h" (unit(metres * sheet.scale)) "v-4" } {}
+                        text.note x=(unit(metres * sheet.scale + 6.0)) { (metres) " m" }
+                    }
+                }
+                @if let Some(top) = sheet.shelf { text.note x="6" y=(unit(top + 10.0)) { "No position given" } }
+                @for mark in &sheet.marks { (self.antennas(sheet, mark, facts)) }
+                @for mark in &sheet.marks { (self.reader(sheet, mark, facts)) }
+            }
+        }
+    }
+
+    fn drawing(&self, sheet: &Sheet<'_>, drawing: &Drawing) -> Markup {
+        let href = if self.live.is_some() {
+            format!("/drawings/{}", drawing.digest)
+        } else {
+            let encoded = base64::engine::general_purpose::STANDARD.encode(&drawing.bytes);
+            format!("data:{};base64,{encoded}", drawing.media_type)
+        };
+        let (left, top) = sheet.spot(0.0, drawing.depth);
+        html! {
+            image.drawing x=(unit(left)) y=(unit(top)) width=(unit(drawing.width * sheet.scale))
+                height=(unit(drawing.depth * sheet.scale)) preserveAspectRatio="none" href=(href) {}
+        }
+    }
+
+    /// The antennas that a reader lists, each on a cable from it.
+    fn antennas(&self, sheet: &Sheet<'_>, mark: &Mark, facts: &Facts<'_>) -> Markup {
+        let reader = &self.facility.readers()[mark.reader];
+        let half = 6.0 * marker_size(sheet);
+        html! {
+            @for (antenna, (x, y)) in antenna_spots(sheet, mark).filter(|(antenna, _)| antenna.port > 0) {
+                g class={ "antenna b" (facts.batches[mark.reader].unwrap_or(0) % COLORS) } {
+                    title { (reader.id) ", antenna " (antenna.port) @if let Some(zone) = &antenna.zone { ", " (zone) } }
+                    path d={ "M" (point(mark.spot)) "L" (point((x, y))) } {}
+                    rect x=(unit(x - half)) y=(unit(y - half)) width=(unit(2.0 * half)) height=(unit(2.0 * half)) {}
+                }
+            }
+        }
+    }
+
+    fn reader(&self, sheet: &Sheet<'_>, mark: &Mark, facts: &Facts<'_>) -> Markup {
+        let reader = &self.facility.readers()[mark.reader];
+        let id = reader.id.as_str();
+        let state = self.state(mark.reader);
+        let batch = facts.batches[mark.reader];
+        let missing = facts.missing.get(&Some(id)).copied().unwrap_or(0);
+        let about = [
             Some(id.to_owned()),
-            reader.zone.clone(),
+            reader.zones_in_words(),
             batch.map(|batch| format!("batch {}", batch + 1)),
             (self.live.is_some() || state != "online").then(|| state.into()),
             self.report.map(|_| format!("{} missing", grouped(missing))),
         ];
-        let (about, count) = (facts.into_iter().flatten().collect::<Vec<_>>().join(", "), brief(missing));
+        let about = about.into_iter().flatten().collect::<Vec<_>>().join(", ");
+        let count = brief(missing);
         let short: String =
             if id.chars().count() > 16 { id.chars().take(15).chain(['…']).collect() } else { id.into() };
         let href = self
             .live
             .map(|_| link("/tags", &[("reader", id), ("verdict", if missing > 0 { "missing" } else { "all" })]));
         let pill = 12 + 8 * count.len() as i32;
+        // The name goes below any antenna that it would hide.
+        let drops = antenna_spots(sheet, mark).map(|(_, (x, y))| ((x - mark.spot.0).abs(), y - mark.spot.1));
+        let hidden = drops.filter(|&(aside, drop)| aside < 50.0 && drop < 50.0);
+        let label_drop = hidden.map(|(_, drop)| drop + 22.0).fold(36.0, f64::max);
         html! {
-            a class={ "reader b" (batch.unwrap_or(0) % COLORS) } data-reader=(index) data-state=(state) href=[href]
-                tabindex=[(geometry.places.len() > MOST_TAB_STOPS).then_some(-1)] {
+            a class={ "reader b" (batch.unwrap_or(0) % COLORS) } data-reader=(mark.reader) data-state=(state)
+                href=[href] tabindex=[(self.facility.readers().len() > MOST_TAB_STOPS).then_some(-1)] {
                 title { (about) }
-                g transform={ "translate(" (unit(x)) " " (unit(y)) ") scale(" (format!("{size:.2}")) ")" } {
+                g transform={ "translate(" (point(mark.spot)) ") scale(" (format!("{:.2}", marker_size(sheet))) ")" } {
                     g.marker {
                         circle.pulse r="22" {}
                         circle.dot r="15" {}
@@ -135,7 +233,34 @@ impl Floor<'_> {
                             text.count x="17" y="-13.5" { (count) }
                         }
                     }
-                    @if geometry.spacing >= 85.0 { text.label y="36" { (short) } }
+                    @if sheet.spacing >= 85.0 { text.label y=(unit(label_drop)) { (short) } }
+                }
+            }
+        }
+    }
+
+    fn legend(&self, facts: &Facts<'_>, coverage: &[Coverage]) -> Markup {
+        html! {
+            ul.legend {
+                li { span.key.b0 { "1" } "Reader and its batch" }
+                @if self.facility.readers().iter().any(|reader| !reader.antennas.is_empty()) {
+                    li { span.key.square.port.b0 {} "Antenna" }
+                }
+                li {
+                    span.key.line {}
+                    @if facts.edges.len() < self.plan.edges().len() {
+                        "Too many pairs interfere to draw"
+                    } @else {
+                        "Interference"
+                    }
+                }
+                @if coverage.iter().any(|floor| floor.gap_count > 0) {
+                    li { span.key.square.uncovered {} "No antenna covers it" }
+                }
+                @if self.live.is_some() { li { span.key.ring {} "Transmitting" } }
+                @if self.live.is_some() || self.report.is_some() {
+                    li { span.key.off { "×" } @if self.live.is_some() { "Offline" } @else { "Failed" } }
+                    li { span.key.count { "n" } "Missing, by last reader" }
                 }
             }
         }
@@ -144,61 +269,6 @@ impl Floor<'_> {
 
 impl Render for Floor<'_> {
     fn render(&self) -> Markup {
-        let (geometry, readers, edges) = (Geometry::of(self.facility), self.facility.readers(), self.plan.edges());
-        let mut batches = vec![None; readers.len()];
-        self.plan
-            .batches()
-            .iter()
-            .enumerate()
-            .for_each(|(batch, its)| its.iter().for_each(|&it| batches[it] = Some(batch)));
-        let mut missing = HashMap::new();
-        self.report
-            .iter()
-            .flat_map(|it| it.with_verdict(Verdict::Missing))
-            .for_each(|tag| *missing.entry(tag.reader).or_insert(0) += 1);
-        let point = |reader: usize| format!("{:.1} {:.1}", geometry.places[reader].0, geometry.places[reader].1);
-        let drawn = if edges.len() > MOST_EDGES { &[] } else { edges };
-        let lines: String = drawn.iter().map(|&(a, b)| format!("M{}L{}", point(a), point(b))).collect();
-        let metres = 10f64.powf((120.0 / geometry.scale).log10().floor());
-        html! {
-            svg.floor.dense[geometry.spacing < 50.0]
-                viewBox={ "0 0 " (unit(geometry.size.0)) " " (unit(geometry.size.1)) } role="group" aria-label="Floor plan" {
-                @for (index, reader) in readers.iter().enumerate().filter(|(_, it)| it.position.is_some()) {
-                    circle class={ "range b" (batches[index].unwrap_or(0) % COLORS) } data-reader=(index)
-                        data-state=(self.state(index)) r=(unit(reader.read_range * geometry.scale))
-                        cx=(unit(geometry.places[index].0)) cy=(unit(geometry.places[index].1)) {}
-                }
-                path.edges d=[(!lines.is_empty()).then_some(lines)] {}
-                @if geometry.scale > 0.0 {
-                    g transform={ "translate(6 " (unit(geometry.shelf.unwrap_or(geometry.size.1) - 12.0)) ")" } {
-                        path.rule d={ "M0-4v4h" (unit(metres * geometry.scale)) "v-4" } {}
-                        text.note x=(unit(metres * geometry.scale + 6.0)) { (metres) " m" }
-                    }
-                }
-                @if let Some(top) = geometry.shelf { text.note x="6" y=(unit(top + 10.0)) { "No position given" } }
-                @for (index, reader) in readers.iter().enumerate() {
-                    @let missing = missing.get(&Some(reader.id.as_str())).copied().unwrap_or(0);
-                    (self.reader(index, batches[index], missing, &geometry))
-                }
-            }
-            ul.legend {
-                li { span.key.b0 { "1" } "Reader and its batch" }
-                li {
-                    span.key.line {}
-                    @if drawn.len() < edges.len() { "Too many pairs interfere to draw" } @else { "Interference" }
-                }
-                @if self.live.is_some() { li { span.key.ring {} "Transmitting" } }
-                @if self.live.is_some() || self.report.is_some() {
-                    li { span.key.off { "×" } @if self.live.is_some() { "Offline" } @else { "Failed" } }
-                    li { span.key.count { "n" } "Missing, by last reader" }
-                }
-            }
-            @if let Some(&never) = missing.get(&None) {
-                p.muted {
-                    (counted(never as usize, "missing tag has", "missing tags have"))
-                    " never been heard, and so cannot be placed."
-                }
-            }
-        }
+        self.with_gaps(&[])
     }
 }

@@ -2,19 +2,21 @@
 //!
 //! All markup goes through maud, which escapes users' text, and no part has an inline style or script.
 
+mod advice;
 mod charts;
 mod floor;
 mod parts;
 mod reports;
+mod sheet;
 
 use base64::Engine;
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 use ring::digest::{SHA256, digest};
 
-pub(crate) use charts::{air_uses, history, timeline};
+pub(crate) use charts::{air_uses, history, timeline, timeline_by_plan};
 pub(crate) use floor::Floor;
 pub(crate) use parts::{TagTable, badge, doubts, tiles};
-pub use reports::{audit_report, plan_report};
+pub use reports::{advised_plan_report, audit_report, plan_report};
 
 pub(crate) const STYLE: &str = include_str!("style.css");
 

@@ -3,13 +3,14 @@
 use maud::{Markup, html};
 
 use super::floor::COLORS;
-use super::{Floor, TagTable, air_uses, badge, counted, document, doubts, grouped, tiles, timeline};
+use super::{Floor, TagTable, advice, air_uses, badge, counted, document, doubts, grouped, tiles, timeline_by_plan};
 use crate::facility::Facility;
-use crate::plan::Plan;
+use crate::plan::{Advice, Plan};
 use crate::report::{Report, Verdict};
 
 /// A report lists this many tags of each verdict.
 const MOST_TAGS: usize = 2000;
+const MOST_ANTENNAS: usize = 500;
 
 fn batches(facility: &Facility, plan: &Plan) -> Markup {
     let names =
@@ -32,8 +33,43 @@ fn batches(facility: &Facility, plan: &Plan) -> Markup {
     }
 }
 
-/// A page with a facility's floor plan and its batches.
+/// The readers that list antennas, with a row for each antenna.
+fn antennas(facility: &Facility) -> Markup {
+    let all = facility.readers().iter().flat_map(|reader| reader.antennas.iter().map(move |antenna| (reader, antenna)));
+    let count = all.clone().count();
+    let has_floors = facility.floors().len() > 1;
+    html! {
+        @if count > 0 {
+            section.card.long {
+                h2 { "Antennas" }
+                table.compact {
+                    thead { tr {
+                        th { "Reader" } th.n { "Port" } th { "Zone" } @if has_floors { th { "Floor" } }
+                        th.n.wide { "Place" } th.n { "Range" }
+                    } }
+                    tbody { @for (reader, antenna) in all.take(MOST_ANTENNAS) { tr {
+                        td { (reader.id) }
+                        td.n { (antenna.port) }
+                        td { (antenna.zone.as_deref().unwrap_or("")) }
+                        @if has_floors { td { (antenna.floor.as_deref().unwrap_or("")) } }
+                        td.n.wide { @if let Some(at) = antenna.position { (format!("{:.1}, {:.1}", at.x, at.y)) } }
+                        td.n { (format!("{:.1} m", antenna.read_range)) }
+                    } } }
+                }
+                @if count > MOST_ANTENNAS { p.muted { "And " (grouped((count - MOST_ANTENNAS) as u64)) " more." } }
+            }
+        }
+    }
+}
+
+/// A page with a facility's floor plan, its batches, and advice on both.
 pub fn plan_report(facility: &Facility, plan: &Plan) -> String {
+    advised_plan_report(facility, plan, &Advice::new(facility, plan))
+}
+
+/// The same, for a caller that has the advice already.
+pub fn advised_plan_report(facility: &Facility, plan: &Plan, advice: &Advice) -> String {
+    let floor = Floor { facility, plan, report: None, live: None };
     let body = html! {
         header.page { div {
             h1 { (facility.name()) }
@@ -44,8 +80,10 @@ pub fn plan_report(facility: &Facility, plan: &Plan) -> String {
             }
         } }
         @for warning in plan.warnings() { p.banner.warning { strong { "Warning: " } (warning) "." } }
-        section.card { h2 { "Floor plan" } (Floor { facility, plan, report: None, live: None }) }
+        section.card { h2 { "Floor plan" } (floor.with_gaps(&advice.coverage)) }
         (batches(facility, plan))
+        div.columns.even { (advice::coverage(advice)) (advice::separations(facility, advice)) }
+        (antennas(facility))
     };
     document(&format!("{}: plan", facility.name()), body)
 }
@@ -73,7 +111,7 @@ pub fn audit_report(report: &Report, facility: &Facility, plan: &Plan) -> String
             (Floor { facility, plan, report: Some(report), live: None })
         }
         div.columns.even {
-            section.card { h2 { "Batches" } (timeline(summary)) }
+            section.card { h2 { "Batches" } (timeline_by_plan(summary, facility, plan)) }
             section.card { h2 { "Where the air time went" } (air_uses(summary)) }
         }
         @for (verdict, count) in Verdict::ALL[..3].iter().map(|&it| (it, summary.counts.of(it))).filter(|it| it.1 > 0) {

@@ -1,6 +1,7 @@
 //! The coordinator's web port: the dashboard, the JSON API, metrics and the health check.
 
 mod api;
+mod drawings;
 mod guard;
 mod metrics;
 mod pages;
@@ -68,6 +69,7 @@ pub(crate) fn routes(service: &Arc<Service>, gate: &Arc<Gate>, has_tls: bool) ->
         .route("/audits/{id}", get(pages::audits::one))
         .route("/audits/{id}/cancel", post(pages::audits::cancel))
         .route("/readers", get(pages::readers::page))
+        .route("/drawings/{digest}", get(drawings::one))
         .route("/receivers/{id}/skip", post(pages::receivers::skip))
         .route("/list", get(pages::list::form).post(pages::list::preview).layer(large))
         .route("/list/confirm", post(pages::list::confirm))

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use rollcall_coordinator::facility::Facility;
+use rollcall_coordinator::facility::{Antenna, Facility};
 use rollcall_coordinator::inventory::{read, read_placements};
 use rollcall_coordinator::plan::Plan;
 
@@ -17,8 +17,11 @@ fn every_tag_of_the_warehouse_is_listed_and_within_reach() {
     assert_eq!((facility.readers().len(), plan.batches().len(), plan.clique().len()), (12, 4, 4));
     assert_eq!((list.inventory.len(), list.inventory.len() - world.tags.len()), (3002, 37));
     assert!(list.warnings.is_empty() && world.warnings.is_empty() && plan.warnings().is_empty());
+    let drawing = facility.floors()[0].drawing.as_ref().unwrap();
+    assert_eq!([drawing.width, drawing.depth.round()], [56.0, 33.0]);
     for tag in &world.tags {
         assert!(list.inventory.position(&tag.epc).is_some());
-        assert!(facility.readers().iter().any(|reader| reader.position.unwrap().distance(tag.at) <= reader.read_range));
+        let reaches = |antenna: &Antenna| antenna.position.unwrap().distance(tag.at) <= antenna.read_range;
+        assert!(facility.readers().iter().any(|reader| reader.fields().iter().any(reaches)));
     }
 }

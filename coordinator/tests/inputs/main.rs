@@ -1,5 +1,6 @@
 //! Facilities, plans, lists and world files, through the crate's public interface.
 
+mod advice;
 mod example;
 mod facility;
 mod json;

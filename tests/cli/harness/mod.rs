@@ -34,10 +34,10 @@ impl Folder {
         Self(TempDir::new().unwrap())
     }
 
-    /// A folder with the example warehouse's `facility.toml`, `inventory.csv` and `world.csv`.
+    /// A folder with the example warehouse's `facility.toml`, its drawing, `inventory.csv` and `world.csv`.
     pub fn with_example() -> Self {
         let folder = Self::new();
-        for name in ["facility.toml", "inventory.csv", "world.csv"] {
+        for name in ["facility.toml", "ground.png", "inventory.csv", "world.csv"] {
             std::fs::copy(Path::new(EXAMPLE).join(name), folder.path().join(name)).unwrap();
         }
         folder
