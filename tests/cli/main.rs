@@ -12,6 +12,7 @@ mod durability;
 mod events;
 mod exports;
 mod failures;
+mod floors;
 mod harness;
 mod identities;
 mod limits;
