@@ -44,7 +44,11 @@ impl Service {
         let read = move || Facility::load(&path).map(|facility| (Plan::new(&facility), facility));
         let (plan, facility) = offload(read).await.map_err(|error| ServiceError::NotReloaded(error.to_string()))?;
 
-        let changes = facility.changes_from(self.hub.facility());
+        let certificate = self.certificate.get().cloned();
+        let renewal = offload(move || certificate.map_or(Ok(None), |certificate| certificate.reload())).await;
+        let renewal = renewal.map_err(ServiceError::NotReloaded)?;
+
+        let mut changes = facility.changes_from(self.hub.facility());
         let warnings = plan.warnings().to_vec();
         let after_audit = self.audits.running().map(|running| running.id());
         let (queued, is_queued) = oneshot::channel();
@@ -59,6 +63,7 @@ impl Service {
             applied.await.map_err(|_| ServiceError::Stopping)??;
         }
         let after_audit = after_audit.filter(|_| !changes.is_empty());
+        changes.extend(renewal);
         Ok(Reloaded { changes, warnings, after_audit })
     }
 
