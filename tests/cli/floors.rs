@@ -31,8 +31,8 @@ fn plan_advises_and_its_report_draws_each_floor_apart() {
     assert_eq!([&plan["separations"], &plan["separations_complete"]], [&json!([["a", "b"]]), &json!(true)]);
     assert_eq!([&plan["coverage"][0]["floor"], &plan["coverage"][0]["area_m2"]], [&json!("ground"), &json!(462.0)]);
     let table = folder.run("plan facility.toml").exits(0).stdout;
-    assert!(table.contains("save a batch:\n  a and b") && table.contains("On floor ground, no antenna"), "{table}");
-    assert!(folder.run("plan facility.toml --format csv").exits(0).stdout.contains("2,b,Zone b; Loft"));
+    assert!(table.contains("save a batch:\n  a and b") && table.contains("On floor ground, antennas leave"), "{table}");
+    assert!(folder.run("plan facility.toml --format csv").exits(0).stdout.contains("2,b,\"Zone b; Loft\""));
 
     let report = folder.read("plan.html");
     let count = |part: &str| report.split("<svg").skip(1).map(|sheet| sheet.matches(part).count()).collect::<Vec<_>>();

@@ -76,11 +76,12 @@ impl Coverage {
         let whole = if self.is_of_drawing { "of the drawing" } else { "between the outermost antennas" };
         let whole = format!("the {:.1} m² {whole}", self.area);
         let uncovered = self.uncovered_area;
-        let sentence = match self.gap_count {
+        let count = self.gap_count;
+        let sentence = match count {
             0 => format!("antennas cover all of {whole}."),
-            1 => format!("no antenna covers {uncovered:.1} of {whole}."),
-            2..=MOST_GAPS => format!("no antenna covers {uncovered:.1} of {whole}, in {} gaps.", self.gap_count),
-            count => format!("no antenna covers {uncovered:.1} of {whole}. These are the largest of {count} gaps."),
+            1 => format!("antennas leave {uncovered:.1} of {whole} uncovered."),
+            2..=MOST_GAPS => format!("antennas leave {uncovered:.1} of {whole} uncovered, in {count} gaps."),
+            _ => format!("antennas leave {uncovered:.1} of {whole} uncovered. These are the largest of {count} gaps."),
         };
         if floor.is_empty() { sentence[..1].to_uppercase() + &sentence[1..] } else { floor + &sentence }
     }

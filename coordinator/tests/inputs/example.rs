@@ -17,6 +17,7 @@ fn every_tag_of_the_warehouse_is_listed_and_within_reach() {
     assert_eq!((facility.readers().len(), plan.batches().len(), plan.clique().len()), (12, 4, 4));
     assert_eq!((list.inventory.len(), list.inventory.len() - world.tags.len()), (3002, 37));
     assert!(list.warnings.is_empty() && world.warnings.is_empty() && plan.warnings().is_empty());
+    assert_eq!(plan.batches(), [&[0, 2, 4, 7, 10][..], &[1, 3, 8, 9], &[5, 11], &[6]]);
     let drawing = facility.floors()[0].drawing.as_ref().unwrap();
     assert_eq!([drawing.width, drawing.depth.round()], [56.0, 33.0]);
     for tag in &world.tags {
