@@ -9,7 +9,7 @@ use tokio_util::sync::CancellationToken;
 use crate::access::{Caller, Gate, Pass, Port};
 use crate::events::Event;
 use crate::facility::Facility;
-use crate::hub::Hub;
+use crate::hub::{Hub, ReaderStatus};
 use crate::inventory::{ImportOptions, Inventory};
 use crate::report::Report;
 use crate::service::{Options, Service};
@@ -65,6 +65,11 @@ impl Server {
     /// The result of an earlier audit.
     pub async fn report(&self, audit: u64) -> Result<Arc<Report>, Box<dyn Error>> {
         Ok(self.0.verdicts(Some(audit), true).await?)
+    }
+
+    /// The readers, with their health.
+    pub fn readers(&self) -> Vec<ReaderStatus> {
+        self.0.readers()
     }
 
     pub async fn close(self) {

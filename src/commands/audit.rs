@@ -25,7 +25,7 @@ pub async fn run(command: Audit, mut client: Client) -> Result<Ending, Failure> 
 
 async fn known_zones(client: &mut Client, wanted: &[String]) -> Result<(), Failure> {
     let readers = if wanted.is_empty() { Vec::new() } else { client.readers().await? };
-    check_zones(wanted, readers.iter().filter_map(|reader| reader.zone.as_deref()))
+    check_zones(wanted, readers.iter().flat_map(|reader| &reader.zones).map(String::as_str))
 }
 
 async fn prepare(client: &mut Client, output: &AuditOutput) -> Result<Target, Failure> {

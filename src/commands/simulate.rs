@@ -42,7 +42,7 @@ pub async fn run(args: &args::Simulate, settings: &Settings) -> Result<Ending, F
     }
     let site = scenario(&args.site, args.hardware, settings.seed, &mut warnings)?.build(settings.channel(false))?;
     site.world.set_flaws(settings.flaws());
-    check_zones(&args.output.zone, site.facility.readers().iter().filter_map(|reader| reader.zone.as_deref()))?;
+    check_zones(&args.output.zone, site.facility.zones().into_iter())?;
     let inputs =
         || [&args.site.facility, &args.site.inventory, &args.site.world].into_iter().flatten().map(|it| it.as_path());
     let trace = Target::optional(args.trace.as_deref(), inputs())?;

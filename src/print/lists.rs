@@ -1,8 +1,7 @@
-//! The service's smaller results: readers, audits, tokens and tags.
+//! The service's smaller results: audits, tokens and tags.
 
 use rollcall_coordinator::access::Grant;
 use rollcall_coordinator::gs1;
-use rollcall_coordinator::hub::ReaderStatus;
 use rollcall_coordinator::report::{Audit, Reason, State, TagHistory, Verdict};
 use rollcall_coordinator::time::Timestamp;
 use serde_json::json;
@@ -15,15 +14,6 @@ use crate::failure::Failure;
 /// A time as people read it in a table, and as programs do in CSV.
 pub(super) fn when(time: Option<Timestamp>, format: Format) -> String {
     time.map(|time| if format == Format::Table { time.plain() } else { time.to_string() }).unwrap_or_default()
-}
-
-pub fn readers(readers: &[ReaderStatus], format: Format) -> Result<(), Failure> {
-    let mut table = Table::new(["reader", "state", "zone", "model", "firmware", "problem"]);
-    for it in readers {
-        let text = [&it.zone, &it.model, &it.firmware, &it.error].map(|text| text.as_deref().unwrap_or(""));
-        table.row([it.id.as_str(), it.state()].into_iter().chain(text));
-    }
-    either(format, &readers, &table)
 }
 
 fn audit_table(audits: &[Audit], format: Format) -> Table {

@@ -11,6 +11,7 @@ mod events;
 mod exports;
 mod failures;
 mod harness;
+mod health;
 mod identities;
 mod limits;
 mod llrp;

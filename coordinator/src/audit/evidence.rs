@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use rollcall_common::Epc;
 
-use super::{Costs, Experience};
+use super::{Costs, Experience, Health};
 use crate::protocol::{Protocol, Remarks};
 
 /// What the way in which a tag was heard says of it.
@@ -63,6 +63,7 @@ pub(crate) struct Evidence {
     /// What to hand on to the next audit, if this one was handed any and could add to it.
     pub experience: Option<Experience>,
     pub costs: Costs,
+    pub health: Health,
     /// How long the coordinator computed while readers waited, by the wall clock.
     pub thinking: Duration,
 }

@@ -10,6 +10,7 @@ use tracing::warn;
 use super::costs::{Costs, Yield};
 use super::driver::{Driver, Kinds};
 use super::experience::Learner;
+use super::health::Monitor;
 use super::ledger::Ledger;
 use super::{Evidence, Progress, Request};
 use crate::hub::Hub;
@@ -28,6 +29,7 @@ pub(crate) async fn gather(hub: &Hub, request: &Request) -> Evidence {
         thinker: Thinker { offload: request.inventory.len() > INLINE_TAGS, spent: Duration::ZERO },
         ledger: Ledger::new(request, hub.facility()),
         costs: Costs::default(),
+        monitor: Monitor::new(request),
         failed: BTreeMap::new(),
         kinds: Vec::new(),
         neighbours: neighbours(hub, request.protocol),
@@ -74,6 +76,7 @@ struct Audit<'a> {
     thinker: Thinker,
     ledger: Ledger,
     costs: Costs,
+    monitor: Monitor,
     failed: BTreeMap<usize, String>,
     kinds: Kinds,
     neighbours: Arc<[Vec<u16>]>,
@@ -227,6 +230,7 @@ impl Audit<'_> {
             read_plain_tags: self.read_plain_tags || self.request.protocol == Protocol::Inventory,
             dirty_channel: heard.dirty_channel,
             unchecked: heard.unchecked,
+            health: self.monitor.conclude(self.hub.facility(), &mut remarks.warnings),
             remarks,
             experience,
             costs: self.costs,
@@ -274,6 +278,7 @@ impl Audit<'_> {
         for (reader, reason) in ran.failed {
             self.fail(reader, reason);
         }
+        self.monitor.watch(&ran.taken, &self.ledger.candidates(), self.epoch.map_or(0, |epoch| epoch.number));
         let silenced = ran.taken.iter_mut().filter_map(|turn| turn.silenced.take()).collect();
         let mut found = self.with_ledger(move |ledger| ledger.record(silenced)).await;
         for turn in &mut ran.taken {

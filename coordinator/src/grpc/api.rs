@@ -172,7 +172,7 @@ impl Coordinator for Api {
     }
 
     async fn list_readers(&self, _: Request<v1::ListReadersRequest>) -> Answer<v1::ReaderList> {
-        Ok(Response::new(v1::ReaderList { readers: self.service.hub.readers().into_iter().map(Into::into).collect() }))
+        Ok(Response::new(v1::ReaderList { readers: self.service.readers().into_iter().map(Into::into).collect() }))
     }
 
     type WatchEventsStream = Flow<v1::Event>;

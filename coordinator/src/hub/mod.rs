@@ -1,5 +1,6 @@
 //! The agents that are connected, and the leases under which their readers transmit.
 
+mod health;
 mod leases;
 mod link;
 mod status;
@@ -19,6 +20,8 @@ use tokio_util::sync::CancellationToken;
 use crate::facility::Facility;
 use crate::plan::Plan;
 use crate::protocol::gen2::Lore;
+pub use health::{AntennaHealth, HardTag, Overlap, ReaderHealth, Reception};
+pub(crate) use health::{SharedTags, overlap_warning};
 use leases::Leases;
 pub use status::ReaderStatus;
 pub(crate) use turn::{Event, Turn};

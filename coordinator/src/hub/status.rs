@@ -1,8 +1,10 @@
 //! How each reader is.
 
+use std::collections::{BTreeMap, BTreeSet};
+
 use serde::Serialize;
 
-use super::{Hub, NO_AGENT, SILENT_AGENT};
+use super::{Hub, NO_AGENT, ReaderHealth, SILENT_AGENT, SharedTags, overlap_warning};
 use crate::facility::ReaderId;
 
 /// How a reader is.
@@ -27,6 +29,10 @@ pub struct ReaderStatus {
     pub firmware: Option<String>,
     /// Why it is not online, in plain words.
     pub error: Option<String>,
+    /// Every zone in which it may hear a tag, in order of name.
+    pub zones: Vec<String>,
+    /// How well it hears. Only a service knows that, once the reader has taken part in an audit.
+    pub health: Option<ReaderHealth>,
 }
 
 impl ReaderStatus {
@@ -38,6 +44,19 @@ impl ReaderStatus {
             Self { transmitting: true, .. } => "transmitting",
             _ => "online",
         }
+    }
+
+    /// What to say if any of `readers` heard the same tags as another of its batch.
+    pub fn overlap_warning(readers: &[Self]) -> Option<String> {
+        let mut pairs = BTreeMap::new();
+        for status in readers {
+            for overlap in status.health.iter().flat_map(|health| &health.overlaps) {
+                let mut readers = [&status.id, &overlap.reader];
+                readers.sort();
+                pairs.insert(readers, SharedTags { readers, tags: overlap.tags, example: &overlap.epc });
+            }
+        }
+        overlap_warning(pairs.into_values().collect())
     }
 }
 
@@ -61,6 +80,8 @@ impl Hub {
                 agent_connected: link.is_some(),
                 transmitting: link.is_some_and(has_turn),
                 zone: reader.zone.clone(),
+                zones: BTreeSet::from_iter(reader.zones()).into_iter().map(String::from).collect(),
+                health: None,
                 error,
                 model: info.as_ref().map(|info| info.model.clone()),
                 firmware: info.map(|info| info.firmware),

@@ -59,6 +59,7 @@ impl Service {
         for (listed, real) in &real_epcs {
             memory.share(listed, real.clone(), run.id);
         }
+        let health = self.health_after(run, &case, &judgement, &memory);
         let mut outcome = Outcome::new(evidence, &mut judgement);
         if inventory.is_empty() {
             outcome.warnings.push("the list was empty when this audit ran; import one, and audit again".into());
@@ -91,7 +92,9 @@ impl Service {
             stored_experience: &stored_experience,
             experience: experience.as_ref(),
             update: &update,
+            health: &health,
         })?;
+        *lock(&self.health) = Arc::new(health);
         if let Some(experience) = experience {
             *stored_experience = experience;
         }

@@ -3,6 +3,7 @@
 mod audits;
 mod delivery;
 mod error;
+mod health;
 mod identities;
 mod judging;
 mod lifecycle;
@@ -27,7 +28,7 @@ use crate::inventory::{Change, ImportOptions, Imported, Inventory, Mode};
 use crate::protocol::{Protocol, Tuning};
 use crate::report::{Audit, Difference, Report};
 pub use crate::server::Server;
-use crate::store::{Location, StoreError, Writer};
+use crate::store::{HealthRecords, Location, StoreError, Writer};
 use crate::time::Clock;
 use crate::verdict::Memory;
 use crate::{events, lock, offload};
@@ -125,6 +126,7 @@ pub(crate) struct Service {
     known: Mutex<Known>,
     /// As the store has it.
     experience: Mutex<Experience>,
+    health: Mutex<Arc<HealthRecords>>,
     /// The earlier audit that was last asked for, and whether with its present tags, since its next page often follows.
     recalled: Mutex<Option<(u64, bool, Arc<Report>)>>,
     stop: CancellationToken,
@@ -170,6 +172,7 @@ impl Service {
         Ok(Self {
             outbox: Outbox::open(&mut writer, &snapshot, &options.events)?,
             experience: Mutex::new(snapshot.experience(known.list.clone())?),
+            health: Mutex::new(Arc::new(snapshot.health()?)),
             hub,
             options,
             store,

@@ -3,6 +3,7 @@
 use rollcall_common::Epc;
 use rusqlite::{OptionalExtension, Row, Transaction, params};
 
+use super::health::{self, HealthRecords};
 use super::{Result, Snapshot, Writer, epc_at, events, experience, memory, signed, text_at, values_at};
 use crate::audit::Experience;
 use crate::events::Update;
@@ -47,6 +48,7 @@ pub(crate) struct Finished<'a> {
     pub stored_experience: &'a Experience,
     pub experience: Option<&'a Experience>,
     pub update: &'a Update,
+    pub health: &'a HealthRecords,
 }
 
 impl Writer {
@@ -104,6 +106,7 @@ impl Writer {
         if let Some(experience) = finished.experience {
             experience::save(&transaction, finished.stored_experience, experience)?;
         }
+        health::save(&transaction, finished.health)?;
         events::save_update(&transaction, finished.update)?;
         self.room.commit(transaction)
     }

@@ -8,6 +8,7 @@ mod events;
 mod experience;
 mod file;
 mod gaps;
+mod health;
 mod leftovers;
 mod lists;
 mod memory;
@@ -29,6 +30,7 @@ pub(crate) use audits::Finished;
 pub(crate) use backup::Backup;
 pub use check::verify;
 pub(crate) use gaps::Gaps;
+pub(crate) use health::HealthRecords;
 pub use restore::restore;
 
 /// What SQLite adds to a file's name for its journal, and for the kind that it uses until the store is first served.

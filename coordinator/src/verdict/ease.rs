@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 
 /// A second of quiet air.
 const SLOW_SPANS: f32 = 5.0;
+const SPAN_MS: f32 = 200.0;
 /// Older answers count for less than these, since a tag may be moved to a better place.
 const RECENT_ANSWERS: f32 = 8.0;
 /// The logarithm of the odds at which a tag counts as weaker than the promise covers.
@@ -40,6 +41,11 @@ impl Ease {
     pub(super) fn after_silence(self, spans: f64, promise: Promise) -> Self {
         let most = self.spans_needed(promise).max(LONGEST_WAIT_IN_AUDITS * promise.spans() as f32);
         Self { unheard: (self.unheard + spans as f32).min(most), ..self }
+    }
+
+    /// The mean of the quiet air before its recent answers.
+    pub fn wait_ms(self) -> u64 {
+        (self.waited / self.answers.max(1.0) * SPAN_MS) as u64
     }
 
     /// Whether it answers too rarely for the listening since it last did, with `spans` more.

@@ -68,7 +68,7 @@ pub(crate) struct Skip {
 }
 
 pub(super) async fn readers(State(web): App) -> Json<Vec<ReaderStatus>> {
-    Json(web.service.hub.readers())
+    Json(web.service.readers())
 }
 
 pub(super) async fn audits(State(web): App, Query(range): Query<Range>) -> Answer<Vec<Audit>> {

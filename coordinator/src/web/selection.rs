@@ -51,8 +51,7 @@ impl Selection {
     }
 
     pub async fn report(&self, service: &Arc<Service>) -> Result<Arc<Report>, ServiceError> {
-        let mut zones = service.hub.facility().readers().iter().map(|reader| reader.zone.as_deref());
-        if !self.zone.is_empty() && !zones.any(|zone| zone == Some(&self.zone)) {
+        if !self.zone.is_empty() && !service.hub.facility().zones().contains(self.zone.as_str()) {
             return Err(ServiceError::Invalid("the facility has no such zone".into()));
         }
         service.verdicts(audit_id(&self.audit)?, self.filter()?.verdicts.contains(&Verdict::Present)).await

@@ -2,6 +2,7 @@
 
 mod audits;
 mod events;
+mod readers;
 mod tags;
 
 use prost::Message;
@@ -10,7 +11,6 @@ use rollcall_proto::v1::{self, import_options};
 use tonic::Status;
 
 use crate::audit::Progress;
-use crate::hub::ReaderStatus;
 use crate::input::quote;
 use crate::inventory::{ImportOptions, Imported, Inventory, Mode};
 use crate::report::{Air, AirUse, Counts, Doubt, Entry, Llrp, Reason, Report, Verdict};
@@ -145,21 +145,5 @@ impl TryFrom<&v1::ImportOptions> for ImportOptions {
         let mode =
             from_wire(&MODES, it.mode).ok_or_else(|| Status::invalid_argument("the import's mode is unknown"))?;
         Ok(Self { mode, dry_run: it.dry_run, allow_empty: it.allow_empty })
-    }
-}
-
-impl From<ReaderStatus> for v1::ReaderStatus {
-    fn from(it: ReaderStatus) -> Self {
-        let ReaderStatus { online, enabled, agent_connected, transmitting, .. } = it;
-        let [zone, model, firmware, error] = [it.zone, it.model, it.firmware, it.error].map(Option::unwrap_or_default);
-        Self { id: it.id.to_string(), online, enabled, agent_connected, transmitting, zone, model, firmware, error }
-    }
-}
-
-impl From<v1::ReaderStatus> for ReaderStatus {
-    fn from(it: v1::ReaderStatus) -> Self {
-        let v1::ReaderStatus { online, enabled, agent_connected, transmitting, .. } = it;
-        let [zone, model, firmware, error] = [it.zone, it.model, it.firmware, it.error].map(optional);
-        Self { id: it.id.as_str().into(), online, enabled, agent_connected, transmitting, zone, model, firmware, error }
     }
 }

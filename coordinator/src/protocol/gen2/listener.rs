@@ -25,7 +25,8 @@ const LONGEST_TURN: Duration = Duration::from_secs(3600);
 const SHORTEST_ROUND: Duration = Duration::from_millis(10);
 /// An agent's looks at all of a reader's antennas fit into this.
 const LONGEST_LOOKS: Duration = Duration::from_secs(60);
-const NO_RSSI_DBM: i16 = -100;
+/// The strength of a read that came with none.
+pub(crate) const NO_RSSI_DBM: i16 = -100;
 
 /// Listening for tags whose flag is A, and for those at B.
 #[derive(Clone, Copy, Default)]

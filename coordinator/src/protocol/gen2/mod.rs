@@ -26,6 +26,7 @@ use crate::lock;
 use crate::plan::Plan;
 pub use figures::Llrp;
 use listener::Listener;
+pub(crate) use listener::NO_RSSI_DBM;
 use sought::Sought;
 use weakness::Crowd;
 

@@ -279,6 +279,46 @@ components:
         model: {type: string, nullable: true}
         firmware: {type: string, nullable: true}
         error: {type: string, nullable: true}
+        zones: {type: array, items: {type: string}, description: Every zone in which it may hear a tag}
+        health: {$ref: "#/components/schemas/Health"}
+    Health:
+      type: object
+      nullable: true
+      description: From the latest audit in which the reader took part, or null if there is none
+      allOf: [{$ref: "#/components/schemas/Reception"}]
+      properties:
+        audit: {type: integer}
+        at: {type: string, format: date-time, nullable: true}
+        finished: {type: boolean, description: Whether the reader finished that audit}
+        antennas:
+          type: array
+          items:
+            type: object
+            allOf: [{$ref: "#/components/schemas/Reception"}]
+            properties: {port: {type: integer}, zone: {type: string, nullable: true}}
+        hardest:
+          type: array
+          description: The worst few of its tags that are hard to read, worst first
+          items:
+            type: object
+            properties: {epc: {type: string}, name: {type: string, nullable: true}, ports: {type: array, items: {type: integer}}, wait_ms: {type: integer}}
+        overlaps:
+          type: array
+          description: The readers of its batch that heard the same tags, with how many, one of them, and in which audit
+          items:
+            type: object
+            properties: {reader: {type: string}, tags: {type: integer}, epc: {type: string}, audit: {type: integer}}
+    Reception:
+      type: object
+      nullable: true
+      description: What a reader or an antenna heard. A figure that the radio does not give is null
+      properties:
+        tags: {type: integer, nullable: true, description: The different tags that it heard}
+        read_rate: {type: number, nullable: true, description: "Those tags for each second of the reader's turns"}
+        signal_dbm: {type: integer, nullable: true, description: "The median of those tags' strongest signals"}
+        silent: {type: boolean, description: The verdicts do not trust it to hear tags}
+        doubt: {type: string, nullable: true, description: Why they do not}
+        hard_to_read: {type: integer, nullable: true, description: How many of its tags have been slow to answer}
     Audit:
       type: object
       description: Only one whose state is `finished` has counts that mean anything

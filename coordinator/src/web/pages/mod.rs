@@ -2,6 +2,7 @@
 
 pub(super) mod audits;
 pub(super) mod changes;
+mod health;
 pub(super) mod list;
 pub(super) mod login;
 pub(super) mod overview;

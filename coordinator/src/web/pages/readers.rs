@@ -1,9 +1,10 @@
-//! The readers: which are down, and which interfere.
+//! The readers: which are down, which interfere, and how well each hears.
 
 use axum::extract::Query;
 use maud::{Markup, html};
 
-use super::{PER_PAGE, Visit, pager};
+use super::{PER_PAGE, Visit, health, pager};
+use crate::hub::ReaderStatus;
 use crate::offload;
 use crate::view::{Floor, badge, counted, link};
 use crate::web::selection::Selection;
@@ -15,10 +16,18 @@ pub(crate) async fn page(visit: Visit, Query(selection): Query<Selection>) -> Ma
     offload(move || render(&visit, selection.skipped(PER_PAGE))).await
 }
 
+fn has_silence(reader: &ReaderStatus) -> bool {
+    let Some(health) = &reader.health else { return false };
+    health.reception.silent || health.antennas.iter().any(|antenna| antenna.reception.silent)
+}
+
 fn render(visit: &Visit, skipped: usize) -> Markup {
-    let (facility, plan, readers) = (visit.service.hub.facility(), visit.service.hub.plan(), &visit.readers);
+    let facility = visit.service.hub.facility();
+    let plan = visit.service.hub.plan();
+    let readers = &visit.service.readers();
     let mut order: Vec<_> = (0..readers.len()).collect();
-    order.sort_by_key(|&reader| readers[reader].state() != "offline");
+    order.sort_by_key(|&reader| (readers[reader].state() != "offline", !has_silence(&readers[reader])));
+    let on_page: Vec<_> = order.iter().skip(skipped).take(PER_PAGE).map(|&index| &readers[index]).collect();
     let neighbours = |reader: usize| {
         let others =
             plan.edges().iter().filter_map(|&(a, b)| (a == reader).then_some(b).or((b == reader).then_some(a)));
@@ -34,6 +43,9 @@ fn render(visit: &Visit, skipped: usize) -> Markup {
     let content = html! {
         (visit.heading_with_audit("Readers", below))
         @for warning in plan.warnings() { p.banner.warning { strong { "Warning: " } (warning) "." } }
+        @if let Some(warning) = ReaderStatus::overlap_warning(readers) {
+            p.banner.warning #overlap { strong { "Warning: " } (warning) "." }
+        }
         section.card {
             h2 { "Floor plan" }
             (Floor { facility, plan, report: visit.service.known().latest.as_deref(), live: Some(readers) })
@@ -47,7 +59,7 @@ fn render(visit: &Visit, skipped: usize) -> Markup {
                         a.item href=(link("/tags", &[("reader", reader.id.as_str()), ("verdict", "all")])) {
                             (reader.id)
                         }
-                        small { (reader.zone.as_deref().unwrap_or("")) }
+                        small { (reader.zones.join(", ")) }
                     }
                     td {
                         (badge(if reader.state() == "transmitting" { "online" } else { reader.state() }))
@@ -68,6 +80,7 @@ fn render(visit: &Visit, skipped: usize) -> Markup {
             }
             (pager(skipped, readers.len(), |page| link("/readers", &[("page", page)])))
         }
+        (health::cards(&on_page))
     };
     visit.live_page("Readers", content)
 }

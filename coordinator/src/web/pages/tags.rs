@@ -75,7 +75,7 @@ fn choice<'a>(label: &str, name: &str, chosen: &str, options: impl IntoIterator<
 }
 
 fn filters(visit: &Visit, selection: &Selection) -> Markup {
-    let zones: BTreeSet<_> = visit.readers.iter().filter_map(|reader| reader.zone.as_deref()).collect();
+    let zones: BTreeSet<_> = visit.readers.iter().flat_map(|reader| &reader.zones).map(String::as_str).collect();
     let verdicts = Verdict::ALL.map(Verdict::name).into_iter().zip(["Missing", "Unverified", "Unexpected", "Present"]);
     let orders =
         Order::ALL.map(Order::name).into_iter().zip(["Verdict", "Name", "Zone", "Last heard", "Longest missing"]);

@@ -1,5 +1,6 @@
 //! Ordinary changes to a site, and the verdicts, doubts and events that the service gives after each.
 
+mod health;
 mod model;
 mod seats;
 mod weak_tags;
