@@ -164,7 +164,7 @@ pub struct Gen2Flags {
     /// What the readers are like [default: impinj]
     #[arg(long, value_name = "MODEL", help_heading = "Gen2 hardware")]
     reader_model: Option<ReaderModel>,
-    /// How many antennas each reader has, on a ring of 1 m [default: 1]
+    /// How many antennas a reader has that lists none, on a ring of 1 m [default: 1]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=32), help_heading = "Gen2 hardware")]
     reader_antennas: Option<u16>,
 }

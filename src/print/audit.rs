@@ -121,7 +121,9 @@ fn overview(out: &mut dyn Write, Report { run, summary, .. }: &Report) -> io::Re
     }
     let passes = summary.batches.last().map_or(1, |batch| batch.pass as usize + 1);
     let passes = if passes > 1 { format!(" over {passes} passes") } else { String::new() };
-    let batches = counted(summary.batches.len(), "batch", "batches");
+    let turns =
+        if summary.air_uses.iter().any(|used| used.kind == "roll") { ", counting rolls and sweeps" } else { "" };
+    let batches = counted(summary.batches.len(), "batch", "batches") + turns;
     if summary.air.rounds > 0 {
         writeln!(out, "  Air time  {} by the air model, in {batches}{passes}", duration(summary.air.ms))?;
     }

@@ -14,6 +14,7 @@ mod exports;
 mod failures;
 mod floors;
 mod harness;
+mod health;
 mod identities;
 mod limits;
 mod llrp;

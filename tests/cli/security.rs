@@ -47,7 +47,7 @@ fn calls_of(service: &str) -> Vec<(String, String)> {
 /// What a call's own handler says to an empty message, while no audit has been started. `Ok` unless it is named here.
 fn answer_to_an_empty_message(path: &str) -> Code {
     match path.rsplit('/').next().unwrap() {
-        "ImportInventory" | "GetTag" | "Link" => Code::InvalidArgument,
+        "ImportInventory" | "GetTag" | "Link" | "StartZoneAudit" => Code::InvalidArgument,
         "WatchAudit" | "CancelAudit" => Code::FailedPrecondition,
         "GetAudit" | "GetAuditReport" | "SkipEvent" => Code::NotFound,
         _ => Code::Ok,

@@ -68,13 +68,8 @@ fn bar(start: f64, length: f64, whole: f64) -> Markup {
     }
 }
 
-/// The batches one after another, as steps. Without the plan, their numbers are not known.
-pub(crate) fn timeline(summary: &Summary) -> Markup {
-    timeline_of(summary, "Step", |at| html! { (at + 1) })
-}
-
 /// The batches one after another, under the numbers that they have on the floor plan.
-pub(crate) fn timeline_by_plan(summary: &Summary, facility: &Facility, plan: &Plan) -> Markup {
+pub(crate) fn timeline(summary: &Summary, facility: &Facility, plan: &Plan) -> Markup {
     let planned = plan.batch_of_each(facility);
     let number = |readers: &[ReaderId]| {
         let mut numbers = readers.iter().filter_map(|id| planned[facility.resolve(id.as_str())?]);
@@ -88,18 +83,18 @@ pub(crate) fn timeline_by_plan(summary: &Summary, facility: &Facility, plan: &Pl
         None => html! { "–" },
     };
     html! {
-        (timeline_of(summary, "Batch", label))
+        (timeline_of(summary, label))
         @if turns.contains(&None) { p.muted { "A dash is a batch that the facility no longer has." } }
     }
 }
 
-fn timeline_of(summary: &Summary, heading: &str, label: impl Fn(usize) -> Markup) -> Markup {
+fn timeline_of(summary: &Summary, label: impl Fn(usize) -> Markup) -> Markup {
     let lengths: Vec<_> = summary.batches.iter().map(|batch| batch.air_ms.max(batch.measured_ms)).collect();
     let passes = summary.batches.iter().any(|batch| batch.pass > 0);
     html! {
         table.compact {
             thead {
-                tr { th { (heading) } th.n.wide { "Readers" } th.n { "Found" } th.bar { "Timeline" } th.n { "Time" } }
+                tr { th { "Batch" } th.n.wide { "Readers" } th.n { "Found" } th.bar { "Timeline" } th.n { "Time" } }
             }
             tbody {
                 @for (at, batch) in summary.batches.iter().enumerate().take(MOST_BATCHES) {

@@ -13,7 +13,7 @@ use base64::Engine;
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 use ring::digest::{SHA256, digest};
 
-pub(crate) use charts::{air_uses, history, timeline, timeline_by_plan};
+pub(crate) use charts::{air_uses, history, timeline};
 pub(crate) use floor::Floor;
 pub(crate) use parts::{TagTable, badge, doubts, tiles};
 pub use reports::{advised_plan_report, audit_report, plan_report};

@@ -3,7 +3,7 @@
 use maud::{Markup, html};
 
 use super::floor::COLORS;
-use super::{Floor, TagTable, advice, air_uses, badge, counted, document, doubts, grouped, tiles, timeline_by_plan};
+use super::{Floor, TagTable, advice, air_uses, badge, counted, document, doubts, grouped, tiles, timeline};
 use crate::facility::Facility;
 use crate::plan::{Advice, Plan};
 use crate::report::{Report, Verdict};
@@ -111,7 +111,7 @@ pub fn audit_report(report: &Report, facility: &Facility, plan: &Plan) -> String
             (Floor { facility, plan, report: Some(report), live: None })
         }
         div.columns.even {
-            section.card { h2 { "Batches" } (timeline_by_plan(summary, facility, plan)) }
+            section.card { h2 { "Batches" } (timeline(summary, facility, plan)) }
             section.card { h2 { "Where the air time went" } (air_uses(summary)) }
         }
         @for (verdict, count) in Verdict::ALL[..3].iter().map(|&it| (it, summary.counts.of(it))).filter(|it| it.1 > 0) {

@@ -1,7 +1,7 @@
 //! Shares sessions 2 and 3 out among the readers. A tag that two readers reach in one session is found at B by the
 //! second, and must be read twice.
 
-use crate::facility::{Facility, Reader};
+use crate::facility::{Antenna, Facility, Reader};
 use crate::plan::Plan;
 
 /// For each reader, whether it reads in session 3: each takes the one that overlaps least with those before it.
@@ -25,8 +25,12 @@ pub(super) fn choose(facility: &Facility, plan: &Plan) -> Vec<bool> {
 
 /// Grows with the area that both reach. Readers with no place are known only to interfere.
 fn overlap(first: &Reader, second: &Reader) -> f64 {
-    let Some((here, there)) = first.position.zip(second.position) else { return 1.0 };
-    (first.read_range + second.read_range - here.distance(there)).max(0.0).powi(2)
+    let of_antennas = |own: &Antenna, other: &Antenna| {
+        let Some((here, there)) = own.position.zip(other.position) else { return 1.0 };
+        (own.read_range + other.read_range - here.distance(there)).max(0.0).powi(2)
+    };
+    let others = second.fields();
+    first.fields().iter().map(|own| others.iter().map(|other| of_antennas(own, other)).sum::<f64>()).sum()
 }
 
 #[cfg(test)]

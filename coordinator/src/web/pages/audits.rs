@@ -90,7 +90,8 @@ pub(crate) async fn one(visit: Visit, Path(id): Path<u64>) -> Page {
             (view::doubts(summary))
             (view::tiles(summary, Some(&id.to_string())))
             div.columns.even {
-                section.card { h2 { "Batches" } (view::timeline(summary)) }
+                @let site = visit.service.hub.site();
+                section.card { h2 { "Batches" } (view::timeline(summary, &site.facility, &site.plan)) }
                 section.card { h2 { "Where the air time went" } (view::air_uses(summary)) }
             }
             @if let Some(caveat) = &summary.caveat { p.muted { "The verdicts assume " (caveat) "." } }
