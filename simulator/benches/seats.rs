@@ -75,22 +75,23 @@ async fn main() {
         ("0.1% moved", Case { moved: 0.001, ..clean }),
         ("1% moved", Case { moved: 0.01, ..clean }),
         ("1% loss", lossy),
+        ("registers last 2 s", flawed(|flaws| flaws.tag_memory = Some(Duration::from_secs(2)))),
+        ("all five", everything),
         ("1% capture", Case { channel: Channel { capture: 0.01, ..Channel::default() }, ..clean }),
         ("1% of commands missed", flawed(|flaws| flaws.command_loss = 0.01)),
         ("noise of 0.001", flawed(|flaws| flaws.noise = 0.001)),
         ("5% unlisted", Case { unlisted: 0.05, ..clean }),
-        ("all five", everything),
         ("all five, 1% moved", Case { moved: 0.01, ..everything }),
-        ("registers last 2 s", flawed(|flaws| flaws.tag_memory = Some(Duration::from_secs(2)))),
         ("registers last 100 ms", flawed(|flaws| flaws.tag_memory = Some(Duration::from_millis(100)))),
         ("half take no seat", flawed(|flaws| flaws.seatless = 0.5)),
         ("none takes a seat", flawed(|flaws| flaws.seatless = 1.0)),
     ];
-    for (part, side, tags, seeds) in [("small", 1, 10_000, 3), ("medium", 6, 100_000, 3), ("large", 20, 1_000_000, 3)] {
+    for (part, side, tags, seeds) in [("small", 1, 10_000, 10), ("medium", 6, 100_000, 10), ("large", 20, 1_000_000, 3)]
+    {
         if wanted(part) {
             println!("{} readers, {tags} tags, {seeds} seeds: the first three audits", side * side);
             measure("gone before the first", side, tags, clean, true, seeds).await;
-            for (label, case) in cases {
+            for (label, case) in cases.into_iter().take(if part == "large" { 6 } else { usize::MAX }) {
                 measure(label, side, tags, case, false, seeds).await;
             }
         }

@@ -16,7 +16,7 @@ pub(super) enum How {
 pub(super) struct Entry {
     pub sighting: Sighting,
     pub how: How,
-    /// Nothing but one bit at its seat speaks for it.
+    /// Only bits at its seat speak for it, at a reader that was taken to be free of noise.
     pub once: bool,
 }
 

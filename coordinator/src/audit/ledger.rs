@@ -47,7 +47,7 @@ pub(super) struct Ledger {
     signs: Signs,
     all_signs: Signs,
     pub learner: Option<Learner>,
-    /// Whether any reader took one hearing of a seat for enough.
+    /// Whether any reader called seats as if it were free of noise.
     heard_once: bool,
     /// Whether any reader took bits on trust, and whether such a reader had sifted.
     unchecked: bool,

@@ -13,7 +13,7 @@ const NOISY_BITS: u32 = 2000;
 /// The counts are halved beyond this many bits, so that old noise is forgotten.
 const MOST_BITS: u32 = 64_000;
 /// A seat is heard often enough that noise stands in for its tag no more often than this.
-const FALSE_HEARING: f64 = 1e-5;
+const FALSE_HEARING: f64 = 2e-6;
 const MOST_HEARINGS: f64 = 6.0;
 
 /// Bits that no tag should have set, and how many of them were heard as set.

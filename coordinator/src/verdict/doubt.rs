@@ -157,7 +157,7 @@ impl Cause {
             Self::Silent(Silence::NoReference, _) => {
                 ["did not hear its reference tag", "did not hear their reference tags"]
             }
-            Self::Silent(Silence::Unused, _) => ["is not in use", "are not in use"],
+            Self::Silent(Silence::Unused, _) => ["is no longer in use", "are no longer in use"],
             Self::Left(_) => ["has left the facility", "have left the facility"],
             Self::PlainTag => ["no reader now reads plain Gen2 tags; set `plain_tags = true` in the facility file"; 2],
             Self::HardToRead => ["too hard to read for the listening so far"; 2],

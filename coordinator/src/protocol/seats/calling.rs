@@ -9,6 +9,7 @@ use super::VACANT;
 use crate::protocol::{Conditions, Group, Step};
 
 const MOST_RECALLS: u32 = 10;
+const MOST_SPARE_BITS: usize = 8000;
 /// Another answer costs a seat one bit and another listing about seven, so a lossy reader first asks for several.
 const LOSSY_FRAMES: u8 = 3;
 /// More would not fit one command.
@@ -23,7 +24,11 @@ pub(super) struct Calling {
     owed: Vec<u8>,
     /// What a seat owes once it has been silent.
     after_silence: u8,
+    /// For each seat, how often it has been silent.
+    silences: Vec<u8>,
     rolls_left: u8,
+    /// The bits that a further roll runs past its last seat.
+    spare_bits: usize,
     recalls: u32,
     /// Whether `Open` is to be repeated for the tags that missed it, which unsets every `place`.
     pub reopens: bool,
@@ -44,12 +49,15 @@ impl Calling {
         let all = reader.batch.conditions.iter().flat_map(|all| all.iter());
         let worst = || all.map(Conditions::hearings).max().unwrap_or(2);
         let hearings = if conditions.is_measured() { conditions.hearings() } else { worst() };
+        reader.own().seats.once |= hearings == 1;
         // Where replies are not known to be lost, a bit that comes after silence may well be the first noise.
         let after_silence = if conditions.faults().loss { hearings } else { hearings.max(2) };
         Self {
             seats,
             owed: vec![hearings; holders.len()],
+            silences: vec![0; holders.len()],
             holders,
+            spare_bits: 0,
             after_silence,
             rolls_left: hearings - 1,
             recalls: 0,
@@ -66,8 +74,9 @@ impl Calling {
         }
     }
 
-    /// Asks for a second hearing of every tag.
-    pub fn doubt_all(&mut self) {
+    /// Asks for a second hearing of every tag, and listens for noise as hard as so many silent seats call for.
+    pub fn doubt_all(&mut self, silent: usize) {
+        self.spare_bits = (2 * silent).min(MOST_SPARE_BITS);
         self.doubt(|_| true);
         self.rolls_left = self.rolls_left.max(1);
         self.after_silence = self.after_silence.max(2);
@@ -75,7 +84,6 @@ impl Calling {
 
     /// Takes the answer to the first call, which has a bit for each seat.
     pub fn begin(mut self, reader: &mut Group<'_>, bits: &BitVec) -> Step {
-        reader.own().seats.once |= self.rolls_left == 0;
         self.late = (0..self.seats.count).filter(|&seat| !bits.get(seat)).collect();
         self.after_roll(reader, bits)
     }
@@ -88,18 +96,27 @@ impl Calling {
             return self.recall(reader);
         }
         self.rolls_left -= 1;
-        let roll = encode::roll(self.seats, Strings::fitting(self.holders.len()));
-        Step::alone("roll", roll, |reader, reply| self.after_roll(reader, &reply.strings))
+        let strings = Strings::fitting(self.holders.len() + std::mem::take(&mut self.spare_bits));
+        Step::alone("roll", encode::roll(self.seats, strings), move |reader, reply| {
+            reader.own().hear_empty(&reply.strings.slice(self.seats.count, strings.bits() - self.seats.count));
+            self.after_roll(reader, &reply.strings)
+        })
     }
 
-    /// Takes a bit for each of `called`, and says whether any tag answered.
+    /// Takes a bit for each of `called`, and says whether any tag answered that may yet be heard often enough.
     fn hear(&mut self, called: impl Iterator<Item = u32>, bits: &BitVec) -> bool {
         let mut any = false;
         for (rank, seat) in (0..).zip(called).filter(|&(_, seat)| self.holders[seat as usize] != VACANT) {
             let owed = &mut self.owed[seat as usize];
-            any |= bits.get(rank);
-            if *owed > 0 {
-                *owed = if bits.get(rank) { *owed - 1 } else { self.after_silence.max(*owed) };
+            if bits.get(rank) {
+                any |= *owed <= self.after_silence + 1;
+                *owed = owed.saturating_sub(1);
+            } else if *owed > 0 {
+                // Every further call is a further chance for noise, so each silence after the first asks for more.
+                let silences = &mut self.silences[seat as usize];
+                let more = if self.after_silence > 1 { *silences } else { 0 };
+                *silences += 1;
+                *owed = (self.after_silence + more).max(*owed);
             }
         }
         any

@@ -38,7 +38,7 @@ pub(crate) struct Turnout {
 pub(crate) struct SeatNotes {
     /// The tags that it heard at their seats, and silenced.
     pub heard: Vec<u32>,
-    /// Whether one hearing was enough for that.
+    /// Whether that took the reader to be free of noise.
     pub once: bool,
     pub turnout: Turnout,
     /// For each row of its roll, whether any tag answered.

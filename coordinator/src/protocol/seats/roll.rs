@@ -40,7 +40,7 @@ fn call_row(reader: &mut Group<'_>, index: usize) -> Step {
             let silent = (0..).zip(row.holders.iter()).filter(|&(seat, _)| !reply.strings.get(seat));
             let newly_silent = silent.filter(|&(_, &tag)| tag != VACANT && !was_unheard(tag)).count();
             if newly_silent > row.holders.len() / RARELY_SILENT || known.seating.tags() <= SMALL_SITE {
-                calling.doubt_all();
+                calling.doubt_all(newly_silent);
             }
             calling.doubt(was_unheard);
         }
