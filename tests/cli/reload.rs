@@ -92,7 +92,7 @@ fn one_zone_is_audited_from_the_command_line_the_api_and_the_dashboard() {
     let started = http.send("POST", "/api/v1/audits?only_zone=Returns&only_zone=Aisle+1&wait=true", &[], b"");
     let started: Value = serde_json::from_slice(started.body()).unwrap();
     assert_eq!(started["only_zones"], json!(["Aisle 1", "Returns"]));
-    assert!(http.get("/", &[]).1.contains("only Aisle 1, Returns was audited"));
+    assert!(http.get("/", &[]).1.contains("covered only Aisle 1, Returns"));
     http.send("POST", "/audits", &[("origin", &cluster.web)], b"only_zone=Returns");
     assert_eq!(cluster.json("audit list")[0]["only_zones"], json!(["Returns"]));
 }

@@ -3,6 +3,7 @@
 mod address;
 mod deliver;
 mod mqtt;
+mod order;
 mod status;
 mod tracker;
 mod webhook;

@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 use rollcall_common::Epc;
 use serde::{Deserialize, Serialize};
 
+use super::order::TurnOrder;
 use super::{Event, Kind, Options};
 use crate::facility::{Facility, ReaderId};
 use crate::gs1;
@@ -122,7 +123,8 @@ impl News<'_> {
 pub(crate) fn after_audit(news: &News<'_>, watches: &Watches, options: &Options) -> Update {
     let News { report, previous, .. } = *news;
     let is_empty = |report: &Report| report.summary.counts.listed == 0;
-    let rules = Rules { news, options, quiet: previous.is_none_or(is_empty) || is_empty(report) };
+    let quiet = previous.is_none_or(is_empty) || is_empty(report);
+    let rules = Rules { news, options, quiet, order: TurnOrder::new(news) };
     let changed = report.changed_since(previous).filter(|tag| previous.is_some() || tag.verdict != Verdict::Present);
     let mut update = Update { events: news.about_antennas(), watches: Vec::new() };
     for epc in changed.map(|tag| tag.epc).chain(watches.keys()).collect::<BTreeSet<_>>() {
@@ -179,6 +181,7 @@ struct Rules<'a> {
     options: &'a Options,
     /// A first audit sets the scene, and so does any of an empty list.
     quiet: bool,
+    order: TurnOrder<'a>,
 }
 
 impl Rules<'_> {
@@ -244,6 +247,9 @@ impl Rules<'_> {
     fn moved(&self, home: &str, here: &str, so_far: u32) -> Step {
         // Nothing says where a reader that has left the facility stood.
         if self.news.facility.index_of(home).is_none() {
+            return Step::silent(None);
+        }
+        if so_far == 0 && self.order.has_overtaken(here, home) && (self.news.are_neighbours)(home, here) {
             return Step::silent(None);
         }
         let summary = &self.news.report.summary;

@@ -80,7 +80,7 @@ impl Summary {
     /// For an audit of some zones, a sentence that says so.
     pub fn scope_in_words(&self) -> Option<String> {
         let zones = Some(self.only_zones.join(", ")).filter(|_| !self.only_zones.is_empty())?;
-        Some(format!("only {zones} was audited; tags elsewhere keep their earlier verdicts and times"))
+        Some(format!("this audit covered only {zones}; tags elsewhere keep their earlier verdicts and times"))
     }
 
     pub(crate) fn doubt_on_missing(&self) -> Option<&Doubt> {

@@ -25,11 +25,16 @@ pub(crate) struct Scope<'a> {
 }
 
 impl Scope<'_> {
-    /// Whether a tag was last heard in one of the zones.
+    /// Whether a tag was last heard in one of the zones, or may have been, at an antenna that is not known.
     pub(super) fn covers(&self, facility: &Facility, known: &Recollection) -> bool {
-        let reader = known.reader.and_then(|reader| facility.readers().get(reader as usize));
-        let zone = reader.and_then(|reader| reader.zone_at(known.port.into()));
-        self.zones.iter().any(|wanted| Some(wanted.as_str()) == zone)
+        let Some(reader) = known.reader.and_then(|reader| facility.readers().get(reader as usize)) else {
+            return false;
+        };
+        let is_wanted = |zone: &str| self.zones.iter().any(|wanted| wanted == zone);
+        match reader.antenna(known.port.into()) {
+            Some(antenna) => antenna.zone.as_deref().is_some_and(is_wanted),
+            None => reader.zones().any(is_wanted),
+        }
     }
 
     /// Why a tag that the zones' readers would have heard, and did not, is still not missing.

@@ -12,6 +12,7 @@ use prometheus_client::metrics::gauge::{ConstGauge, Gauge};
 use prometheus_client::registry::Registry;
 
 use super::App;
+use crate::report::{Doubted, Reason, Verdict};
 
 type Label = [(&'static str, String); 1];
 
@@ -30,13 +31,24 @@ pub(super) async fn scrape(State(web): App) -> Result<impl IntoResponse, StatusC
     let tags = Family::<Label, Gauge<u64, AtomicU64>>::default();
     if let Some(audit) = known.latest.and_then(|latest| latest.audit()) {
         let (ended, counts) = (audit.run.ended.unwrap_or(audit.run.started), audit.summary.counts);
+        // An audit of some zones must not end an alert about the rest.
+        let whole = audit.usual_time().map(|time| time.ms() as f64 / 1000.0);
+        let is_of_zones = |doubted: &Doubted| matches!(doubted.doubt.reason, Reason::NotInZone | Reason::OutsideAudit);
+        let mut unverified = audit.summary.doubts.iter().filter(|doubted| doubted.verdict == Verdict::Unverified);
+        let is_complete = audit.summary.complete && unverified.all(is_of_zones);
+        gauges.extend(
+            whole.map(|time| ("last_audit_timestamp_seconds", "When the latest audit of all zones finished", time)),
+        );
         gauges.extend([
-            ("last_audit_timestamp_seconds", "When the latest audit finished", ended.ms() as f64 / 1000.0),
-            ("last_audit_duration_seconds", "How long it took", ended.since(audit.run.started).as_secs_f64()),
+            (
+                "last_audit_duration_seconds",
+                "How long the latest audit took",
+                ended.since(audit.run.started).as_secs_f64(),
+            ),
             ("last_audit_air_seconds", "Its time by the air model", audit.summary.air.ms / 1000.0),
-            ("last_audit_complete", "1 if it was complete, 0 if partial", u8::from(audit.summary.complete).into()),
+            ("last_audit_complete", "1 if it was complete, 0 if partial", u8::from(is_complete).into()),
         ]);
-        for verdict in crate::report::Verdict::ALL {
+        for verdict in Verdict::ALL {
             tags.get_or_create(&[("verdict", verdict.name().into())]).set(counts.of(verdict));
         }
     }

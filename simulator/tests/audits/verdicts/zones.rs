@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use rollcall_coordinator::events::Kind;
 use rollcall_coordinator::inventory::Mode;
+use rollcall_coordinator::protocol::Protocol;
 use rollcall_coordinator::report::{Reason, Report, Verdict};
 
 use super::yard::{Post, Yard, epc};
@@ -156,4 +157,34 @@ async fn a_renamed_readers_history_follows_it_even_once_formerly_is_dropped() {
         assert_eq!(told.report.find(&epc(100)).unwrap().reader, Some("bay"));
         assert!(told.report.summary.air_uses.iter().all(|used| used.kind != "seat"));
     }
+}
+
+#[tokio::test(start_paused = true)]
+async fn a_tag_at_an_unknown_antenna_is_in_doubt_in_an_audit_of_any_of_its_readers_zones() {
+    let post = Post::at("a", 0.0).with_antenna(0.0, "Tool", None).with_antenna(30.0, "Paint", None);
+    let mut yard = Yard::new(vec![post], 0);
+    yard.place(0..20, 1.0, 0.0);
+    yard.place(20..40, 31.0, 0.0);
+    yard.import(Mode::Replace, 0..40).await;
+    yard.audit().await;
+    yard.take_away(20..23);
+    assert_eq!(yard.audit_zones(&["Paint"]).await.counts(), [37, 0, 3, 0]);
+}
+
+#[tokio::test(start_paused = true)]
+async fn a_new_order_of_readers_moves_no_tag_and_a_later_move_is_still_told() {
+    let mut yard = three_zones(tracking).await;
+    yard.options.protocol = Protocol::Inventory;
+    yard.audit().await;
+    yard.posts.swap(0, 1);
+    for _ in 0..4 {
+        let told = yard.audit().await;
+        assert_eq!((told.kinds(), zones(&told.report, 50..60)), (vec![], vec!["Store"]));
+    }
+    yard.place([60], -1.0, 0.0);
+    let mut kinds = Vec::new();
+    for _ in 0..3 {
+        kinds.extend(yard.audit().await.kinds());
+    }
+    assert_eq!(kinds, [Kind::Moved]);
 }
